@@ -79,3 +79,24 @@ def test_a_stalled_sink_holds_the_source_back_and_still_stops():
     flowgraph.stop()
     flowgraph.wait()
     assert near.shaper.nmsgs(message_block.IN) <= 17
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [pmt.intern("no PDU"), pmt.cons(pmt.PMT_NIL, pmt.make_c32vector(1, np.nan))],
+    ids=["symbol", "nan"],
+)
+def test_the_flush_follows_the_last_good_burst(bad):
+    good = pmt.cons(pmt.PMT_NIL, pmt.make_c32vector(100, 1))
+
+    def shaped(flush, *messages):
+        shaper, flowgraph, sink = phy.burst_shaper(flush=flush), gr.top_block(), sink_of("F")
+        flowgraph.connect(shaper, sink)
+        for message in messages:
+            shaper._post(message_block.IN, message)
+        shaper._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+        flowgraph.run()
+        assert sum(pmt.to_long(tag.value) for tag in sink.tags()) == len(sink.data())
+        return sink.data()
+
+    assert shaped(5000, good, bad, good, bad, bad) == shaped(0, good, good) + [0] * 5000

@@ -96,12 +96,18 @@ private:
                 d_logger->warn("dropped a PDU: {}", error.what());
                 continue;
             }
-            if (empty_p(d_port))
+            d_flush_pending = d_flush && !empty_p(d_port);
+            if (!d_flush_pending)
                 d_samples.resize(d_samples.size() + d_flush);
             start_burst();
             return true;
         }
-        return false;
+        if (!std::exchange(d_flush_pending, false))
+            return false;
+        // Every PDU behind the last burst was dropped, so its flush goes out alone.
+        d_samples.assign(d_flush, 0);
+        start_burst();
+        return true;
     }
 
     void shape(const pmt::pmt_t& pdu)
@@ -125,7 +131,7 @@ private:
     const pmt::pmt_t d_length_tag, d_port = pmt::mp("in");
     std::vector<gr_complex> d_samples;
     std::size_t d_sent = 0;
-    bool d_started = false;
+    bool d_started = false, d_flush_pending = false;
     buffer_reader_sptr d_unprimed;
     std::atomic<uint64_t> d_dropped{0};
 };
