@@ -2,7 +2,7 @@ import hashlib
 
 import numpy as np
 import pytest
-from air import frame_loss, impaired, modulated, synchronised
+from air import AMPLITUDE, frame_loss, impaired, modulated, synchronised
 from gnuradio import learnphy
 from gnuradio.learnphy import registry
 from gnuradio.learnphy.modem.air_names import Directory, UnknownLinkError, name_of
@@ -11,7 +11,7 @@ from gnuradio.learnphy.native import lib
 from gnuradio.learnphy.weights import MODELS
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal
+from scipy import fft, signal
 from support import EXTREMES, STOCK_MATRICES, gaussian, random_bits, with_noise
 
 
@@ -24,7 +24,21 @@ def ideal_loss(link, rng, snr_db, frames=6000):
     return (link.receive(*with_noise(rng, link.transmit(bits), snr_db)) != bits).any(1).mean()
 
 
-@pytest.mark.parametrize(
+def ideally_received(samples, bursts, size):
+    """The payloads of `bursts` bursts end to end, by a matched filter that knows their timing."""
+    frequency = np.abs(fft.fftfreq(4096, 1 / 2))
+    spectrum = np.cos(np.pi / 2 * np.clip((frequency - 0.325) / 0.35, 0, 1))
+    taps = fft.fftshift(fft.ifft(spectrum).real)[2048 - 12 : 2048 + 13] / AMPLITUDE
+    symbols = signal.oaconvolve(samples, taps.astype("f4"), "same")[::2].reshape(bursts, -1)
+    return symbols[:, 6 + 448 + np.arange(size) + np.arange(size) // 24]
+
+
+def error_db(received, sent):
+    return 10 * np.log10(np.mean(np.abs(received - sent) ** 2))
+
+
+#: Each link at the Es/N0 where it loses 1% of its frames, and the frames of 1,500 bytes.
+at_the_threshold = pytest.mark.parametrize(
     ("code", "mod", "snr_db", "frames"),
     [
         ("rsc-urc", "ae8", 5.15, 26),
@@ -32,19 +46,77 @@ def ideal_loss(link, rng, snr_db, frames=6000):
         ("nr-ldpc:bg=1,qm=6", "gmi64", 10.8, 23),
     ],
 )
-def test_loss_to_ideal_synchronisation(code, mod, snr_db, frames, rng):
+
+
+@at_the_threshold
+def test_within_a_tenth_of_a_decibel_of_ideal_synchronisation(code, mod, snr_db, frames, rng):
+    """Both receivers get the same noise, and the ideal one gets 0.1 dB more of it."""
+    link, bursts, lost, ideal_lost = learnphy.link(code, mod), 150, 0, 0
+    noise_var = 10 ** (-snr_db / 10)
+    for sign in (1, -1):
+        bits = random_bits(rng, bursts, frames, link.k)
+        sent = link.transmit(bits).reshape(bursts, -1)
+        clean = modulated(sent)
+        noise = gaussian(rng, len(clean), 2 * AMPLITUDE**2 * noise_var).astype(np.complex64)
+        found = synchronised(
+            impaired(clean + noise, rng, np.inf, sign * 0.02, sign * 50, sign * 30)
+        )
+        ideal = ideally_received(clean + noise * 10 ** (0.1 / 20), *sent.shape)
+        assert error_db(ideal, sent) == pytest.approx(0.1 - snr_db, abs=0.03)
+        assert error_db(np.array([found[i]["symbols"] for i in range(bursts)]), sent) < error_db(
+            ideal, sent
+        )
+        for index, burst in found.items():
+            decoded = link.receive(burst["symbols"].reshape(frames, -1), burst["noise_var"])
+            lost += (decoded != bits[index]).any(-1).sum()
+        decoded = link.receive(ideal.reshape(bursts, frames, -1), noise_var * 10**0.01)
+        ideal_lost += (decoded != bits).any(-1).sum()
+    assert 0.004 * 2 * bursts * frames < lost <= ideal_lost
+
+
+@at_the_threshold
+def test_an_echo_costs_under_one_and_a_half_decibels(code, mod, snr_db, frames, rng):
     link = learnphy.link(code, mod)
     ideal = ideal_loss(link, rng, snr_db)
     assert 0.004 < ideal < 0.03
-    for sign in (1, -1):
+    for sign, echo in ((1, 0.316j), (-1, 0.316)):
         offsets = {"offset": sign * 0.02, "ppm": sign * 50, "gain_db": sign * 30}
-        assert frame_loss(link, rng, snr_db + 0.5, 100, frames, **offsets) < ideal
-        assert (
-            frame_loss(
-                link, rng, snr_db + 1.5, 100, frames, echo=0.316 * 1j ** (sign > 0), **offsets
-            )
-            < ideal
-        )
+        assert frame_loss(link, rng, snr_db + 1.5, 100, frames, echo=echo, **offsets) < ideal
+
+
+def biased_points(name):
+    """Points of power 1 whose mean is not 0."""
+    if name == "gam4":
+        return learnphy.modulation(name).map(np.array([0, 0, 0, 1, 1, 0, 1, 1], np.uint8))
+    points = np.array({"on-off": [0, 1], "nearly a carrier": [0.9j, 1.1j]}[name])
+    return points / np.sqrt(np.mean(np.abs(points) ** 2))
+
+
+@pytest.mark.parametrize("name", ["on-off", "nearly a carrier", "gam4"])
+@pytest.mark.parametrize(("bursts", "size"), [(150, 30), (10, 2000), (1, 30_000)])
+def test_a_mean_is_not_taken_for_dc(name, bursts, size, rng):
+    """Beside a true DC that is 10 dB above the signal."""
+    sent = rng.choice(biased_points(name), (bursts, size)).astype(np.complex64)
+    clean, dc = modulated(sent), np.complex64(AMPLITUDE * 10**0.5 * (0.6 - 0.8j))
+    for snr_db, offset in [(25, 0), (25, 1e-5), (25, -2e-4), (25, 2e-3), (25, 0.02), (2, 0)]:
+        noisy = clean + gaussian(rng, len(clean), 2 * AMPLITUDE**2 * 10 ** (-snr_db / 10))
+        found = synchronised(impaired(noisy, rng, np.inf, offset) + dc)
+        received = np.array([found[i]["symbols"] for i in range(bursts)])
+        assert error_db(received, sent) < error_db(ideally_received(noisy, *sent.shape), sent) + 0.3
+
+
+@pytest.mark.parametrize("echo", [0, 0.316, -0.316])
+def test_on_off_points_cross_a_noiseless_link_with_no_offset(echo, rng):
+    sent = rng.choice(biased_points("on-off"), (1, 5000)).astype(np.complex64)
+    (burst,) = synchronised(impaired(modulated(sent), rng, np.inf, 0, 0, echo=echo)).values()
+    assert error_db(burst["symbols"], sent) < (-25 if echo else -45)
+
+
+def test_a_dc_that_only_the_head_has_is_not_taken_from_the_payload(rng):
+    sent = payloads(rng, 1, 30_000)
+    y = impaired(modulated(sent), rng, 25, 0)
+    y[: 2 * 448] += 0.1 * AMPLITUDE
+    assert error_db(synchronised(y)[0]["symbols"], sent) < -24
 
 
 @pytest.mark.parametrize(

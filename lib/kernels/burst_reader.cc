@@ -1,5 +1,7 @@
 #include "burst_reader.h"
 
+#include "dc_offset.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -117,6 +119,8 @@ received_burst reader::read_payload(const sample_store& store, const opened& bur
     known_symbols known = whole_head(burst.fields);
     for (std::size_t i = 0; i < pilots_for(size); ++i)
         known.push_back({uint32_t(pilot_place(i, size)), pilot(header_groups + i)});
+    remove_residual_dc({symbols(), count}, known, -burst.frequency * (1 + clock.drift), d_equalised,
+                       d_target);
     // In a very long burst the first part is enough, and remove_gain() follows what is left.
     const double rest = find_frequency(
         symbols(), {known.data(), std::min<std::size_t>(known.size(), 4096)}, 0.0004);

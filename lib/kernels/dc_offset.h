@@ -1,0 +1,21 @@
+#pragma once
+
+#include "burst_estimators.h"
+
+namespace gr::learnphy::burst {
+
+/*!
+ * \brief Data-aided correction of blind DC removal.
+ *
+ * The matched filter subtracts the mean of the samples. Near a carrier offset of 0, that includes
+ * the payload's own mean. The error is a constant, which derotation has made into a tone.
+ * This fits the tone to the known symbols by least squares, and subtracts it if it is significant.
+ *
+ * \param known the whole head, then the payload's pilots
+ * \param frequency the tone's, in cycles a symbol
+ * \param tone scratch memory
+ */
+void remove_residual_dc(span<complex> symbols, const known_symbols& known, double frequency,
+                        std::vector<complex>& tone, simd_target target);
+
+} // namespace gr::learnphy::burst
