@@ -1,9 +1,13 @@
 """Any bytes give each Python parser a value or a ValueError, whose text is safe to print."""
 
+import io
+import json
+import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import pmt
 from gnuradio.learnphy import registry
 from gnuradio.learnphy.analysis.checkpoint import Checkpoint
 from gnuradio.learnphy.analysis.plans import read_plan
@@ -14,7 +18,7 @@ from gnuradio.learnphy.feedback import wire
 from gnuradio.learnphy.files import PendingFile
 from gnuradio.learnphy.modem.air_names import Directory
 from gnuradio.learnphy.modulations.point_files import read_points
-from gnuradio.learnphy.radio.recordings import Recording
+from gnuradio.learnphy.radio.recordings import Recording, wav
 from gnuradio.learnphy.transfer.datagrams import Collector
 
 PINNED = Path(__file__).parents[1] / "data/format-1"
@@ -40,9 +44,53 @@ def results(path):
     assert read_results(path.with_suffix(".json")) == found
 
 
+def samples(path):
+    found = Recording.open(path)
+    with found.reader() as reader:
+        assert reader.read_into(np.empty(2**15, np.complex64)) == min(found.reach, 2**15)
+    assert all(note.isprintable() for note in found.notes)
+    return found
+
+
 def recording(path):
-    path.with_suffix(".sigmf-data").touch()
-    Recording.open(path).annotate([(0, 1, "")])
+    path.with_suffix(".sigmf-data").write_bytes(bytes(100))
+    samples(path).annotate([(0, 1, "")])
+
+
+def detached_header(path):
+    path.with_suffix("").write_bytes(bytes(16))
+    samples(path)
+
+
+def non_conforming():
+    about = {"datatype": "ri16_be", "num_channels": 2, "dataset": "a.sigmf-data", "offset": 5}
+    about = {f"core:{key}": value for key, value in about.items()} | {"core:trailing_bytes": 3}
+    captures = [
+        {"core:sample_start": x, "core:header_bytes": 4, "core:frequency": x} for x in (5, 9)
+    ]
+    return json.dumps({"global": about, "captures": captures}).encode()
+
+
+def archive():
+    whole = io.BytesIO()
+    with tarfile.open(fileobj=whole, mode="w") as tar:
+        for name, data in (("a/a.sigmf-meta", non_conforming()), ("a/a.sigmf-data", bytes(100))):
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            tar.addfile(member, io.BytesIO(data))
+    return whole.getvalue()[:2560]
+
+
+def file_meta_header():
+    fields = {"version": 0, "rx_rate": 1e6, "size": 8, "type": 5, "cplx": True}
+    header, zero = pmt.to_pmt(fields), pmt.from_uint64(0)
+    for key, value in (
+        ("rx_time", pmt.make_tuple(zero, pmt.from_double(0))),
+        ("strt", pmt.from_uint64(150)),
+        ("bytes", pmt.from_uint64(8)),
+    ):
+        header = pmt.dict_add(header, pmt.intern(key), value)
+    return pmt.serialize_str(header) + pmt.serialize_str(pmt.make_dict())
 
 
 def spec(path):
@@ -86,6 +134,12 @@ PARSERS = [
     (read_plan, "a.toml", (PINNED / "links.toml").read_bytes()),
     (Checkpoint, "a.checkpoint", (PINNED / "sweep.checkpoint").read_bytes()),
     (recording, "a.sigmf-meta", (PINNED / "burst.sigmf-meta").read_bytes()),
+    (recording, "a.sigmf-meta", non_conforming()),
+    (samples, "a.sigmf", archive()),
+    (samples, "a.wav", wav.header(48000, 16) + bytes(16)),
+    (samples, "a.wav", wav.header(48000, 2**32) + bytes(16)),
+    (samples, "a.dat", 2 * (file_meta_header() + bytes(8))),
+    (detached_header, "a.dat.hdr", 2 * file_meta_header()),
     (spec, "a", b'c ldpc:matrix="a,b",iters=3,decoder=min-sum'),
     (spec, "a", b"m file:path=a.csv,demapper=neural"),
     (spec, "a", b"h rapp:backoff=3.5,p=2"),

@@ -4,12 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from ..arrays import Array
 from ..modem import sounding
 from ..modulations.base import Modulation
 from ..radio.recordings import Recording
+from ..radio.survey import Layout
 from .burst_blocks import burst_synchroniser
 from .front_end import to_two_samples_a_symbol
 from .message_block import CallbackSink, MessageBlock, burst_pdu, fact
@@ -32,9 +33,7 @@ class SoundingEncoder(MessageBlock):
         self.publish(burst_pdu(name, symbols), 16, math.inf)
 
 
-def read_sounding(
-    recording: Recording, samples_per_symbol: float, centre: float, max_offset: float
-) -> list[sounding.Heard]:
+def read_sounding(recording: Recording, layout: Layout, max_offset: float) -> list[sounding.Heard]:
     """Up to MOST_BURSTS of its bursts."""
     bursts: list[sounding.Heard] = []
 
@@ -43,12 +42,14 @@ def read_sounding(
         if burst and len(bursts) < MOST_BURSTS:
             bursts.append(burst)
 
-    with open(recording.data_path, "rb") as file:
-        source = RecordingSource(recording, file, round(8192 * samples_per_symbol))
-        front_end = to_two_samples_a_symbol(samples_per_symbol, centre, max_offset)[0]
-        synchroniser, sink = burst_synchroniser(max_offset), CallbackSink(np.complex64, take)
-        flowgraph = gr.top_block("learnphy_sounding")
-        flowgraph.connect(source, *front_end, synchroniser)
-        flowgraph.msg_connect(synchroniser, "out", sink, "in")
-        run_to_end(flowgraph, [source, sink], lambda: len(bursts) >= MOST_BURSTS)
+    ratio = layout.samples_per_symbol
+    centre = layout.centre * ratio * (-1 if layout.mirrored else 1)
+    source = RecordingSource(recording, round(8192 * ratio))
+    mirror = [blocks.conjugate_cc()] if layout.mirrored else []
+    front_end = to_two_samples_a_symbol(ratio, centre, max_offset)[0]
+    synchroniser, sink = burst_synchroniser(max_offset), CallbackSink(np.complex64, take)
+    flowgraph = gr.top_block("learnphy_sounding")
+    flowgraph.connect(source, *mirror, *front_end, synchroniser)
+    flowgraph.msg_connect(synchroniser, "out", sink, "in")
+    run_to_end(flowgraph, [source, sink], lambda: len(bursts) >= MOST_BURSTS)
     return bursts

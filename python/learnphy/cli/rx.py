@@ -10,29 +10,24 @@ from ..blocks.burst_transfer import Listener
 from ..blocks.python_block import run_to_end
 from ..blocks.recording_blocks import RecordingSink, RecordingSource
 from ..errors import DataLostError
-from ..files import PendingFile, check_writable
+from ..files import PendingFile
 from ..progress import Standstill
-from ..radio.recordings import Recording
-from ..radio.survey import survey
+from ..radio.recordings import Recording, RecordingWriter
+from ..radio.survey import Layout, survey
 from ..transfer.datagrams import Collector
 from . import options, radio_options, two_way
 from .send import conclude
 from .terminal import ProgressBar, note
 
-_REACH_OF_AN_ESTIMATE = 0.125
 
-
-def layout(
-    recording: Recording | None, given: dict[str, Any], offset: float | None
-) -> tuple[float, float]:
-    """Samples a symbol, and the signal's centre in symbol rates."""
+def layout(recording: Recording | None, given: dict[str, Any], offset: float | None) -> Layout:
     rate, symbol_rate = given["sample_rate"], given["symbol_rate"]
     if recording:
         if rate and recording.sample_rate and abs(rate / recording.sample_rate - 1) > 1e-6:
             raise click.UsageError(
                 f"the recording says {recording.sample_rate:g} samples a second, not {rate:g}"
             )
-        rate, symbol_rate = rate or recording.sample_rate, symbol_rate or recording.symbol_rate
+        rate = rate or recording.sample_rate
         if not rate and (symbol_rate or offset):
             raise click.UsageError(
                 "this recording does not give its sample rate: add --sample-rate"
@@ -42,17 +37,23 @@ def layout(
         rate / symbol_rate if symbol_rate else None,
         None if offset is None else offset / rate,
     )
-    ratio, centre = survey(recording, ratio, centre) if recording else (ratio or 2, centre or 0)
-    if recording and (ratio != 2 or centre):
+    if not recording:
+        return Layout(ratio or 2, centre or 0)
+    found = survey(recording, ratio, centre)
+    for sentence in recording.notes:
+        note(sentence)
+    if found.samples_per_symbol != 2 or found.centre:
         note(
-            f"Taking the signal to have {ratio:.6g} samples a symbol, centred at "
-            f"{centre:+.4f} of the sample rate"
+            f"Taking the signal to have {found.samples_per_symbol:.6g} samples a symbol, "
+            f"centred at {found.centre:+.4f} of the sample rate"
         )
-    return ratio, centre * ratio
+    if found.mirrored:
+        note("The spectrum is mirrored (I and Q are swapped), which is corrected")
+    return found
 
 
 def _record(output: str, seconds: float, timeout: float, given: dict[str, Any]) -> None:
-    device, recording = radio_options.device_of(given, None), Recording.named(output)
+    device = radio_options.device_of(given, None)
     assert device
     wanted, standstill = max(round(seconds * device.sample_rate), 1), Standstill()
 
@@ -61,14 +62,20 @@ def _record(output: str, seconds: float, timeout: float, given: dict[str, Any]) 
         bar.update("Recording", taken, wanted)
         return bool(taken >= wanted or standstill.seconds(taken) > timeout)
 
-    with PendingFile(recording.data_path) as pending, ProgressBar() as bar:
-        flowgraph, sink = gr.top_block("learnphy_record"), RecordingSink(recording, pending)
+    writer = RecordingWriter(
+        output,
+        sample_rate=device.sample_rate,
+        symbol_rate=given["symbol_rate"],
+        frequency=given["freq"],
+        description="as received",
+    )
+    with writer, ProgressBar() as bar:
+        flowgraph, sink = gr.top_block("learnphy_record"), RecordingSink(writer)
         flowgraph.connect(device.open(False), blocks.head(gr.sizeof_gr_complex, wanted), sink)
         run_to_end(flowgraph, [sink], tick)
         if not sink.samples:
             raise DataLostError(f"the device gave no samples in {timeout:g} s")
-        symbol_rate = given["symbol_rate"] or device.sample_rate / 2
-        recording.commit(pending, device.sample_rate, symbol_rate, given["freq"], "as received")
+        writer.commit()
     note(f"Wrote {output}: {sink.samples / device.sample_rate:.3g} s")
 
 
@@ -126,25 +133,25 @@ def command(
     device = radio_options.device_of(given, path)
     recording = Recording.open(path) if path else None
     if annotate:
-        if not (recording and recording.meta_path):
+        if not recording:
             raise click.UsageError("--annotate needs a SigMF recording")
-        check_writable(recording.meta_path)
-    ratio, centre = layout(recording, given, offset)
-    is_estimate = recording and offset is None and (ratio != 2 or centre)
-    reach = max(radio_options.max_offset(given), _REACH_OF_AN_ESTIMATE if is_estimate else 0)
+        recording.check_annotatable()
+    found = layout(recording, given, offset)
+    ratio = found.samples_per_symbol
+    centre = found.centre * ratio * (-1 if found.mirrored else 1)
+    reach = max(radio_options.max_offset(given), found.max_offset)
     far = burst_receiver(code, mod, ratio, centre, reach, demap_rounds)
 
     with ExitStack() as stack:
         collector = Collector(stack.enter_context(PendingFile(output)), max_size)
         if recording:
-            source = RecordingSource(
-                recording, stack.enter_context(open(recording.data_path, "rb")), round(8192 * ratio)
-            )
+            source = RecordingSource(recording, round(8192 * ratio))
         else:
             assert device
             source = device.open(transmit=False)
         flowgraph = gr.top_block("learnphy_rx")
-        flowgraph.connect(source, far)
+        mirror = [blocks.conjugate_cc()] if found.mirrored else []
+        flowgraph.connect(source, *mirror, far)
         listener = Listener(far, collector, annotate)
 
         def tick() -> bool:

@@ -51,7 +51,7 @@ def train(
         check_writable(f"{stem}{ending}")
     recording = Recording.open(path)
     bursts = read_sounding(
-        recording, *layout(recording, {"sample_rate": None, "symbol_rate": None}, None), 0.2
+        recording, layout(recording, {"sample_rate": None, "symbol_rate": None}, None), 0.2
     )
     if not bursts:
         raise file_error(path, "no sounding was heard in it. Record `learnphy tx --sounding`")

@@ -14,11 +14,10 @@ from ..blocks.recording_blocks import RecordingSink
 from ..blocks.simulated_air import AMPLITUDE, Air
 from ..blocks.sounding_blocks import SoundingEncoder
 from ..errors import DataLostError
-from ..files import PendingFile
 from ..modem import sounding
 from ..progress import Standstill
 from ..radio.devices import Device
-from ..radio.recordings import Recording
+from ..radio.recordings import RecordingWriter
 from ..transfer.datagrams import datagrams
 from ..transfer.packets import Outgoing
 from . import options, radio_options, two_way
@@ -39,9 +38,15 @@ def transmit(
     """Runs `near` into a recording or a device. After `enough` messages, a receiver may leave."""
     with ExitStack() as stack:
         if output:
-            recording = Recording.named(output)
-            pending = stack.enter_context(PendingFile(recording.data_path))
-            sink = RecordingSink(recording, pending)
+            rate = given["sample_rate"] or radio_options.DEFAULT_SAMPLE_RATE
+            writer = RecordingWriter(
+                output,
+                sample_rate=rate,
+                symbol_rate=rate / radio_options.samples_per_symbol(given),
+                frequency=given["freq"],
+                description=about,
+            )
+            sink = RecordingSink(stack.enter_context(writer))
         else:
             assert device
             sink = device.open(transmit=True)
@@ -69,10 +74,7 @@ def transmit(
 
         run_to_end(flowgraph, [feeder, sink], tick)
         if output:
-            rate = given["sample_rate"] or radio_options.DEFAULT_SAMPLE_RATE
-            recording.commit(
-                pending, rate, rate / radio_options.samples_per_symbol(given), given["freq"], about
-            )
+            writer.commit()
         else:
             time.sleep(0.3)  # the device still holds the last samples
 
