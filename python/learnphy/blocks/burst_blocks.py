@@ -17,6 +17,7 @@ from ..modem.payloads import decode_payload, encode_payload
 from ..modulations.base import Modulation
 from ..native import lib
 from .front_end import to_two_samples_a_symbol
+from .lifetime import HierBlock
 from .link_blocks import as_link
 from .message_block import IN, OUT, MessageBlock, fact, pdu, with_facts
 
@@ -91,7 +92,7 @@ class burst_decoder(MessageBlock):
             lib.wait_for_listeners(self.gateway, OUT, 0, 0.1)
 
 
-class Transmitter(gr.hier_block2):
+class Transmitter(HierBlock):
     """Any encoder of PDUs, and a shaper."""
 
     def __init__(self, encoder: MessageBlock, shaper: Any) -> None:
@@ -131,7 +132,7 @@ class burst_transmitter(Transmitter):
         super().__init__(burst_encoder(code, mod), shaper)
 
 
-class burst_receiver(gr.hier_block2):
+class burst_receiver(HierBlock):
     """Samples in. PDUs of bytes out at "out", and of each burst's symbols at "symbols".
 
     `centre` is where the signal lies, and `max_offset` how far from there to search, both as

@@ -11,17 +11,13 @@ from gnuradio import gr
 from ..arrays import Array
 from ..errors import printable
 from ..native import lib
+from .lifetime import HierBlock, PythonBlock
 
 WORK_DONE = -1
 
 
-class GuardedBlock(gr.basic_block):
+class GuardedBlock(PythonBlock):
     """An exception in a Python block hangs wait(). Here it ends the block, and stays in `error`."""
-
-    def __init__(self, name: str, inputs: Any, outputs: Any) -> None:
-        super().__init__(name, inputs, outputs)
-        self.error: Exception | None = None
-        self._log = gr.logger(name)
 
     def general_work(self, inputs: Sequence[Array], outputs: Sequence[Array]) -> int:
         try:
@@ -89,17 +85,12 @@ class FrameBlock(GuardedBlock):
         return int(result.size)
 
 
-class Chain(gr.hier_block2):
-    """Blocks in a row. It holds on to them, since a collected Python block crashes start()."""
+class Chain(HierBlock):
+    """Blocks in a row."""
 
     def connect_chain(self, *blocks: Any) -> None:
         self._blocks = blocks
         self.connect(self, *blocks, self)
-
-    @property
-    def error(self) -> Exception | None:
-        """What stopped a Python block inside, if anything did."""
-        return next(filter(None, (getattr(block, "error", None) for block in self._blocks)), None)
 
 
 class NoiseAware:
