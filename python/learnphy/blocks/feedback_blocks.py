@@ -163,11 +163,13 @@ class feedback_receiver(MessageBlock, NoiseAware):
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), feedback))
 
     def _take_verdict(self, message: Any) -> None:
-        self.guarded(_VERDICT, lambda: self._finish(pmt.to_bool(message)))
+        self.guarded(_VERDICT, lambda: self._finish(message))
 
-    def _finish(self, is_ack: bool) -> None:
+    def _finish(self, verdict: Any) -> None:
+        if not pmt.is_bool(verdict):
+            raise ValueError("a verdict is true or false")
         bits = self._receiver.finish()
         # Empty feedback lets the next message start, which could otherwise overtake the verdict.
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), b""))
-        if is_ack:
+        if pmt.to_bool(verdict):
             self.publish(pdu(pmt.make_dict(), bits.tobytes()), 256, _PATIENCE)

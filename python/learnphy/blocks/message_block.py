@@ -1,19 +1,23 @@
 """A base for Python blocks that take PDUs, with bounded queues and no way to hang."""
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 
 from ..arrays import Array
 from ..errors import printable
 from ..native import lib
+from .lifetime import PythonBlock
 
 IN, OUT = pmt.intern("in"), pmt.intern("out")
 MOST_QUEUED = 8192
+_OVERFLOW = f"more than {MOST_QUEUED} are waiting; slow their source down"
+#: Seconds between checks of a block's own queues, while it waits for the next block.
+_POLL_INTERVAL = 0.005
 
 
 def pdu(facts: Any, data: bytes | Array) -> Any:
@@ -35,12 +39,19 @@ def burst_pdu(format_bytes: bytes, symbols: Array) -> Any:
 
 
 def fact(facts: Any, key: str) -> Any:
+    """Bytes for "format", and a number for any other key."""
     value = pmt.dict_ref(facts, pmt.intern(key), pmt.PMT_NIL)
     if pmt.is_null(value):
         raise ValueError(f"it has no {key}")
-    if pmt.is_u8vector(value):
+    if key == "format":
+        if not pmt.is_u8vector(value):
+            raise ValueError("its format is not bytes")
         return lib.array_of(value).tobytes()
-    return pmt.to_uint64(value) if pmt.is_uint64(value) else pmt.to_double(value)
+    if pmt.is_uint64(value):
+        return pmt.to_uint64(value)
+    if not (pmt.is_real(value) or pmt.is_integer(value)):
+        raise ValueError(f"its {key} is not a number")
+    return pmt.to_double(value)
 
 
 def opened(message: Any, dtype: type) -> tuple[Any, Array]:
@@ -52,14 +63,16 @@ def opened(message: Any, dtype: type) -> tuple[Any, Array]:
     return pmt.car(message) if pmt.is_dict(pmt.car(message)) else pmt.make_dict(), values
 
 
-class MessageBlock(gr.basic_block):
-    """A message that handle() refuses with ValueError is dropped, counted and logged."""
+class MessageBlock(PythonBlock):
+    """A message that handle() refuses with ValueError is dropped, counted and logged.
+
+    Any other exception is no fault of the message. The first is logged, and stays in `error`.
+    """
 
     def __init__(self, name: str, dtype: type, has_output: bool = True) -> None:
         super().__init__(name, None, None)
-        self.error: Exception | None = None
         self._dtype, self._dropped, self._logged = dtype, 0, set[str]()
-        self._log, self._thread = gr.logger(name), 0
+        self._thread = 0
         self._running, self._posting, self._early = threading.Event(), threading.Lock(), list[Any]()
         self.message_port_register_in(IN)
         self.set_msg_handler(IN, self._take)
@@ -94,31 +107,52 @@ class MessageBlock(gr.basic_block):
 
     def _take(self, message: Any) -> None:
         if pmt.is_eof_object(message):
-            self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
-            return
+            return self._end()
         self.guarded(IN, lambda: self.handle(*opened(message, self._dtype)))
+
+    def _end(self) -> None:
+        self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
 
     def guarded(self, port: Any, work: Callable[[], None]) -> None:
         try:
-            if self.nmsgs(port) > MOST_QUEUED:
-                raise ValueError(f"more than {MOST_QUEUED} are waiting; slow their source down")
+            self._trim(port)
             work()
+        except ValueError as error:
+            self._drop(printable(error))
         except Exception as error:
-            if isinstance(error, OSError):
+            if not self.error:
                 self.error = error
-            self._dropped += 1
-            # Once for each cause, so that a flood of bad messages is not a flood of lines.
-            if (
-                not self.error
-                and (cause := printable(error)) not in self._logged
-                and len(self._logged) < 20
-            ):
-                self._logged.add(cause)
-                self._log.warn(f"dropped a PDU: {cause}")
+                if not isinstance(error, OSError):  # whoever owns the file reports those
+                    self._log.error(printable(f"failed with {error!r}"))
+
+    def _drop(self, cause: str) -> None:
+        self._dropped += 1
+        # Once for each cause, so that a flood of bad messages is not a flood of lines.
+        if not self.error and cause not in self._logged and len(self._logged) < 20:
+            self._logged.add(cause)
+            self._log.warn(f"dropped a PDU: {cause}")
+
+    def _trim(self, port: Any) -> None:
+        """Drops the oldest messages, since GNU Radio puts no limit on a handler's queue."""
+        while self.nmsgs(port) > MOST_QUEUED:
+            if pmt.is_eof_object(self.delete_head_nowait(port)):
+                self._end()
+            else:
+                self._drop(_OVERFLOW)
 
     def publish(self, message: Any, most_waiting: int, patience: float, port: Any = OUT) -> None:
-        if not lib.wait_for_listeners(self.gateway, port, most_waiting, patience):
-            raise ValueError("the next block is not taking any")
+        """Waits up to `patience` seconds for every listener to have room."""
+        started = polled = time.monotonic()
+        while not lib.wait_for_listeners(
+            self.gateway, port, most_waiting, min(patience, _POLL_INTERVAL)
+        ):
+            now = time.monotonic()
+            is_stopping = now - polled < _POLL_INTERVAL  # nothing else ends the wait early
+            if is_stopping or now - started > patience:
+                raise ValueError("the next block is not taking any")
+            for own in self.msg_handlers:
+                self._trim(own)
+            polled = time.monotonic()
         self.message_port_pub(port, message)
 
     def _enqueue(self, message: Any) -> None:
