@@ -8,6 +8,9 @@ from torch import Tensor, nn
 
 from ..arrays import label_bits
 
+#: The largest condition number that a mapper's hidden activations may have, over all labels.
+MAX_COND = 1000
+
 
 def dense_layers(sizes: Sequence[int], batch_norm: bool = False) -> nn.Sequential:
     """Linear layers with ReLUs between them."""
@@ -35,11 +38,27 @@ class Mapper(nn.Module):
 
     @torch.no_grad()
     def imitate(self, points: Tensor) -> None:
-        """Solves for the last layer that gives these points."""
-        hidden = self.layers[:-1](self.inputs).double()
+        """Solves for the last layer that gives these points.
+
+        With ill-conditioned hidden layers, that layer would magnify their rounding errors, and
+        each CPU would give other points. Such layers are drawn again first.
+        """
+        generator = torch.Generator().manual_seed(0)
+        while not torch.linalg.cond(hidden := self.layers[:-1](self.inputs).double()) < MAX_COND:
+            self._redraw(generator)
         last = self.layers[-1]
         last.bias.zero_()
         last.weight.copy_((torch.linalg.pinv(hidden) @ points.double()).T)
+
+    def _redraw(self, generator: torch.Generator) -> None:
+        """Saturated and sparse units tell labels apart. Nearly linear ones give a low rank."""
+        for layer in self.layers[:-1]:
+            if isinstance(layer, nn.Linear):
+                layer.weight.normal_(generator=generator)
+                layer.bias.zero_()
+            elif isinstance(layer, nn.BatchNorm1d):
+                layer.weight.fill_(4)
+                layer.bias.uniform_(-4, 0, generator=generator)
 
 
 class OneHotMapper(Mapper):

@@ -63,7 +63,7 @@ class NeuralModulation(Modulation):
         self._pairs = as_pairs(self.points)
 
     def map_with_network(self, bits: ArrayLike) -> Array:
-        """As map(), from the mapper network's own output, which rounding moves by up to 0.002."""
+        """As map(), from the mapper network's own output, which differs only by rounding."""
         frames = as_bits(bits)
         width = self.bits_per_symbol
         padding = [(0, 0)] * (frames.ndim - 1) + [(0, -frames.shape[-1] % width)]
