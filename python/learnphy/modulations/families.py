@@ -37,7 +37,10 @@ def _build(points: Array, beside: Path, demapper: str, weights: str | None) -> M
     path = Path(weights) if weights else beside
     tensors, record = read_weights(path, "modulation", REMEDY)
     scaled, found = unit_power(points), tensors.get("points", np.zeros(0))
-    if found.shape != (len(points), 2) or not np.allclose(found @ [1, 1j], scaled, atol=1e-3):
+    # A file that was converted to BF16 holds its points to 8 significant bits.
+    is_coarse = not (found.astype("f4").view("u4") & 0xFFFF).any()
+    rtol = 2**-8 if is_coarse else 1e-5
+    if found.shape != (len(points), 2) or not np.allclose(found @ [1, 1j], scaled, rtol, 1e-3):
         raise file_error(path, f"it was trained for other points. {REMEDY}")
     if record.get("system") == fitted.SYSTEM:
         return fitted.FittedModulation.from_tensors(scaled, tensors, path)
