@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pytest
 from gnuradio import learnphy
+from gnuradio.learnphy.modem.air_names import Directory, name_of
 from gnuradio.learnphy.modulations.information import gmi
 from hypothesis import given
 from hypothesis import strategies as st
@@ -183,3 +184,40 @@ def test_extreme_llrs(size, decoder, simd, rng):
 def test_limits_are_stated(keys, cause):
     with pytest.raises(ValueError, match=cause):
         learnphy.code(f"nr-ldpc:{keys}")
+
+
+@pytest.mark.parametrize(
+    ("keys", "mod", "same"),
+    [
+        ("rate=3/4", "qpsk", "k=528,n=704"),
+        ("k=1000,rate=0.75", "qpsk", "k=1000,n=1334"),
+        (f"k=1000,rate={2 / 3}", "qpsk", "k=1000,n=1500"),
+        ("n=1056,rate=5/6", "qpsk", "k=880,n=1056"),
+        ("k=1000,rate=3/4,qm=6", "qam64", "k=1000,n=1338,qm=6"),
+        ("qm=auto", "qam16", "qm=4"),
+        ("k=1000,rate=3/4,qm=auto,iters=9", "qam32", "k=1000,n=1335,qm=5,iters=9"),
+        ("n=1200,rate=1/3,qm=auto", "gmi64", "k=400,n=1200,qm=6"),
+    ],
+)
+def test_rate_and_automatic_qm_give_the_code_that_is_spelled_out(keys, mod, same, rng):
+    ours, spelled = (learnphy.link(f"nr-ldpc:{x}", mod) for x in (keys, same))
+    bits = random_bits(rng, 2, spelled.k)
+    np.testing.assert_array_equal(ours.transmit(bits), spelled.transmit(bits))
+    assert (str(ours), name_of(ours)) == (str(spelled), name_of(spelled))
+    assert str(Directory(f"nr-ldpc:{keys}").link(name_of(spelled))) == str(spelled)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ("k=528,n=1056,rate=1/2", "any two"),
+        ("rate=4/3", "at most 1"),
+        ("rate=1/0", "at most 1"),
+        ("rate=0.0001", "with rate = 1/10000, n = '5280000' is out of range"),
+        ("qm=5", "try n=1060"),
+        ("qm=auto", "no modulation here"),
+    ],
+)
+def test_sizes_that_cannot_be_settled_are_refused(keys, cause):
+    with pytest.raises(ValueError, match=cause):
+        learnphy.encoder(f"nr-ldpc:{keys}")

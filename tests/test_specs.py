@@ -49,3 +49,20 @@ def test_any_text_gives_a_code_or_a_value_error(text):
     with contextlib.suppress(ValueError):
         code = learnphy.code("rsc-urc:" + text)
         assert learnphy.code(code.spec).n == code.n
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("64qam", "qam64"),
+        ("256-QAM", "qam256"),
+        ("qam_16", "qam16"),
+        ("8psk", "psk8"),
+        ("4qam", "qpsk"),
+        ("ae8_rayleigh", "ae8-rayleigh"),
+        ("gam64-relabeled", "gam64-relabelled"),
+    ],
+)
+def test_a_near_miss_names_the_right_modulation(typed, meant):
+    with pytest.raises(ValueError, match=rf"did you mean {meant}\?"):
+        learnphy.modulation(typed)

@@ -113,4 +113,5 @@ def link(
         return Link(built, built.symbols)
     if not mod:
         raise ValueError(f"{built} gives bits, so it needs a modulation such as qpsk")
-    return _Modulated(built, registry.modulation(mod), demap_rounds)
+    points = registry.modulation(mod)
+    return _Modulated(built._for_modulation(points.bits_per_symbol), points, demap_rounds)

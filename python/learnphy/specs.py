@@ -4,7 +4,7 @@ import difflib
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -101,6 +101,10 @@ class Family:
     air_fields: Mapping[str, int] = field(default_factory=dict)
     #: What a code makes: "bits", "symbols", or "rounds" if it needs feedback.
     makes: str = "bits"
+    #: Settles keys that depend on each other, from every value and the names of those given.
+    resolve: Callable[[dict[str, Any], Set[str]], dict[str, Any]] | None = None
+    #: For a family that builds tables from a few keys: how many values they would hold.
+    table_size: Callable[[Mapping[str, Any]], int] = lambda _: 0
 
     def settle(self, given: Mapping[str, str]) -> dict[str, Any]:
         """Every key's value, checked."""
@@ -118,7 +122,8 @@ class Family:
                 text == "auto" and key.default is None and not key.required
             )
             values[key.name] = key.default if is_default else key.parse(str(text))
-        return values
+        named = {name for name in given if values[name] is not None}
+        return self.resolve(values, named) if self.resolve else values
 
     def files(self, values: Mapping[str, Any]) -> dict[str, list[Path]]:
         """For each key that names a file: that file, and the weights if they are read
@@ -162,6 +167,22 @@ def parse(spec: str) -> tuple[str, dict[str, str]]:
     return name.strip().lower(), options
 
 
+def _words(name: str) -> list[str]:
+    """A name's words and then its numbers, so that 64-QAM and qam64 give the same."""
+    return sorted(re.findall("[a-z]+|[0-9]+", name), key=str.isdigit)
+
+
+_SYNONYMS = {"psk2": "bpsk", "qam2": "bpsk", "psk4": "qpsk", "qam4": "qpsk"}
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Such as "did you mean qam64? ", or nothing if no known name is near."""
+    spelled = {"".join(_words(other)): other for other in known}
+    wanted = "".join(_words(name))
+    near = difflib.get_close_matches(_SYNONYMS.get(wanted, wanted), spelled, 1)
+    return f"did you mean {spelled[near[0]]}? " if near else ""
+
+
 class Kind:
     """The families of one kind of object, by name."""
 
@@ -172,10 +193,8 @@ class Kind:
     def settle(self, spec: str, options: Mapping[str, Any]) -> tuple[Family, dict[str, Any]]:
         name, given = parse(spec)
         if name not in self.families:
-            near = difflib.get_close_matches(name, self.families, 1)
-            hint = f"did you mean {near[0]}? " if near else ""
             raise ValueError(
-                f"there is no {self.noun} {quoted(name)}: {hint}"
+                f"there is no {self.noun} {quoted(name)}: {suggestion(name, self.families)}"
                 f"choose from {', '.join(self.families)}"
             )
         for key, value in options.items():
@@ -204,6 +223,7 @@ class Specified:
     spec = "custom"
     #: Bytes that stand for the signal, where floats in it may differ between machines.
     _identity = b""
+    _settled: Any
 
     def __str__(self) -> str:
         return self.spec

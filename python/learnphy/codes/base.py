@@ -32,6 +32,10 @@ class Code(Specified):
         self.k: int = kernel.k
         self.n: int = kernel.n
 
+    def _for_modulation(self, bits_per_symbol: int) -> "Code":
+        """The code that a link uses with such a modulation."""
+        return self
+
     def encode(self, bits: ArrayLike) -> Array:
         """uint8 [frames, k] -> uint8 [frames, n]."""
         message = as_bits(bits, self.k)

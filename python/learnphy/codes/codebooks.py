@@ -68,6 +68,7 @@ FAMILIES = [
         air_number=11,
         air_fields={"k": 5, "n": 13, "seed": 24},
         makes="symbols",
+        table_size=lambda keys: 2 ** keys["k"] * (keys["n"] or 2 * keys["k"]),
     ),
     specs.Family(
         "gam",

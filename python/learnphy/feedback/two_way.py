@@ -5,6 +5,7 @@ is sent again until its feedback comes. The receiver keeps the first copy that i
 that feedback, so both ends always hold the same quantised LLRs.
 """
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -25,6 +26,8 @@ WINDOW, BURSTS_IN_FLIGHT, BURST_BITS = 96, 6, 24_000
 _REORDERING = 2
 _MOST_ATTEMPTS = 8
 UNKNOWN_DB = -32.0
+#: The most decoder iterations that an offer alone can ask for. Every round of a message runs them.
+MAX_OFFERED_ITERATIONS = 100
 
 
 @dataclass
@@ -168,8 +171,28 @@ def message_bytes(code: FeedbackCode) -> int:
     return int(code.for_bulk().k // 8)
 
 
+def _offered_code(spec: str, own: FeedbackCode | None) -> FeedbackCode:
+    family, values = registry.CODES.settle(spec, {})
+    # A spec from the air must not be able to name a file, and these families have no such key.
+    if family.makes != "rounds":
+        raise ValueError("its offer is not of a code with feedback")
+    if own and own.spec == family.spec(values):
+        return own
+    if values.get("iters", 0) > MAX_OFFERED_ITERATIONS:  # they do not shape the signal
+        logging.getLogger(__name__).warning(
+            "The sender offers %s. Decoding with iters=%d, the most that an offer can ask for.",
+            family.spec(values),
+            MAX_OFFERED_ITERATIONS,
+        )
+        values["iters"] = MAX_OFFERED_ITERATIONS
+    return feedback_code(family.spec(values))
+
+
 class ReceivingEnd(_End):
-    """Calls `begin(bytes a message, messages)` once, then `deliver(bytes)` for each in order."""
+    """Calls `begin(bytes a message, messages)` once, then `deliver(bytes)` for each in order.
+
+    An offer of `own_code` is taken whatever it costs.
+    """
 
     def __init__(
         self,
@@ -178,8 +201,10 @@ class ReceivingEnd(_End):
         timeout: float,
         now: float,
         own_mod: Modulation | None = None,
+        own_code: FeedbackCode | None = None,
     ) -> None:
         super().__init__(timeout, now)
+        self._own_code = own_code
         self._begin, self._deliver, self._own_mod = begin, deliver, own_mod
         self._session: int | None = None
         self.messages, self.delivered = 0, 0
@@ -206,10 +231,9 @@ class ReceivingEnd(_End):
         )
 
     def _accept(self, offer: Offer, session: int) -> None:
-        # A spec from the air must not be able to name a file, and these families have no such key.
-        if registry.what_code_makes(offer.code) != "rounds" or offer.messages < 1:
-            raise ValueError("its offer is not of a code with feedback")
-        code, name = feedback_code(offer.code), bytes.fromhex(offer.modulation)
+        if offer.messages < 1:
+            raise ValueError("its offer has no messages")
+        code, name = _offered_code(offer.code, self._own_code), bytes.fromhex(offer.modulation)
         is_own = self._own_mod is not None and modulation_name(self._own_mod) == name
         self._mod = self._own_mod if is_own and self._own_mod else modulation_named(name)
         if self._mod is None:

@@ -5,11 +5,13 @@ two. Whatever those cannot describe is named by a fingerprint, which only its ow
 """
 
 import hashlib
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from .. import registry
+from ..codes.nr_ldpc import AutoInterleaved
 from ..links import Link, link
 from ..native import lib
 
@@ -23,6 +25,10 @@ _NO_LINK = {
 }
 _OWN_POINTS = 0x8000
 _FIELD_BITS = 48
+#: The most values that a header alone may have a receiver tabulate. gaussian:k=16 has this many.
+MAX_TABLE_SIZE = 2**21
+#: Links that are kept, and how many of those may be large: one can hold tens of megabytes.
+_CACHED_LINKS, _CACHED_LARGE_LINKS = 8, 2
 
 
 class UnknownLinkError(ValueError):
@@ -36,7 +42,7 @@ def _code_fingerprint(code: Any) -> bytes:
     return hashlib.sha256(f"{code.k} {code.n} ".encode() + signal).digest()[:6]
 
 
-def _code_named(name: bytes) -> Any:
+def _spec_named(name: bytes) -> str:
     family = next((f for f in registry.CODES.families.values() if f.air_number == name[0]), None)
     if family is None:
         raise UnknownLinkError(f"code number {name[0]} needs a newer gr-learnphy")
@@ -55,9 +61,32 @@ def _code_named(name: bytes) -> Any:
             )
         if packed:
             raise ValueError("it has more keys")
-        return registry.code(family.name, **options)
+        return family.spec(registry.CODES.settle(family.name, options)[1])
     except (ValueError, IndexError) as error:
         raise UnknownLinkError(f"this {family.name} needs a newer gr-learnphy ({error})") from None
+
+
+def _table_size(spec: str) -> int:
+    family, values = registry.CODES.settle(spec, {})
+    return family.table_size(values)
+
+
+def _code_named(name: bytes) -> Any:
+    """For a name from the air, which anybody can send."""
+    spec = _spec_named(name)
+    if _table_size(spec) > MAX_TABLE_SIZE:
+        raise UnknownLinkError(
+            f"the sender's code is too large to build from a header alone: give --code {spec}"
+        )
+    try:
+        return registry.code(spec)
+    except ValueError as error:
+        raise UnknownLinkError(f"this {spec} needs a newer gr-learnphy ({error})") from None
+
+
+def _is_large(whole: Link) -> bool:
+    family, values = getattr(whole.code, "_settled", (None, {}))
+    return whole.code.n > 2**13 or bool(family and family.table_size(values) > 2**16)
 
 
 def code_name(code: Any) -> bytes:
@@ -72,8 +101,8 @@ def code_name(code: Any) -> bytes:
     name = bytes([family.air_number]) + packed.to_bytes(_FIELD_BITS // 8, "big")
     try:
         # Any key left out must make no difference to the signal.
-        return name if _code_fingerprint(_code_named(name)) == own[1:] else own
-    except UnknownLinkError:
+        return name if _code_fingerprint(registry.code(_spec_named(name))) == own[1:] else own
+    except ValueError:
         return own
 
 
@@ -106,17 +135,30 @@ class Directory:
     """Links by their names. A `code` or `mod` given here is used wherever a header names it."""
 
     def __init__(self, code: Any = None, mod: Any = None, demap_rounds: int = 1) -> None:
-        self._codes = {code_name(x): x for x in ([registry.code(code)] if code else [])}
+        own = [registry.code(code)] if code else []
+        # With qm=auto, the code's name depends on each burst's modulation.
+        self._auto = [x for x in own if isinstance(x, AutoInterleaved)]
+        self._codes = {code_name(x): x for x in own if x not in self._auto}
         self._mods = {modulation_name(x): x for x in ([registry.modulation(mod)] if mod else [])}
         self._demap_rounds = demap_rounds
         self._recent: dict[bytes, Link] = {}
 
     def link(self, name: bytes) -> Link:
-        if name not in self._recent:
-            if len(self._recent) >= 8:
-                del self._recent[next(iter(self._recent))]
-            self._recent[name] = self._build(name[:7], name[7:])
-        return self._recent[name]
+        if found := self._recent.pop(name, None):
+            self._recent[name] = found  # the last to be evicted
+            return found
+        found = self._recent[name] = self._build(name[:7], name[7:])
+        large = [key for key, x in self._recent.items() if _is_large(x)]
+        for key in {*large[:-_CACHED_LARGE_LINKS], *list(self._recent)[:-_CACHED_LINKS]}:
+            del self._recent[key]
+        return found
+
+    def _own_code(self, name: bytes, mod: Any) -> Any:
+        for auto in self._auto if mod else []:
+            with suppress(ValueError):  # its n does not suit this modulation
+                if code_name(code := auto._for_modulation(mod.bits_per_symbol)) == name:
+                    return code
+        return self._codes.get(name)
 
     def _build(self, of_code: bytes, of_mod: bytes) -> Link:
         if of_code[0] in _NO_LINK:
@@ -133,8 +175,8 @@ class Directory:
                 raise UnknownLinkError(
                     f"fingerprint mismatch: the sender's own {noun} has {name.hex()}, and {have}"
                 )
-        code = self._codes.get(of_code) or _code_named(of_code)
         mod = self._mods.get(of_mod) or modulation_named(of_mod)
+        code = self._own_code(of_code, mod) or _code_named(of_code)
         can_iterate = (
             mod and mod.demapper != "neural" and getattr(code._kernel, "has_soft_output", bool)()
         )
