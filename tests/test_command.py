@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from gnuradio.learnphy import registry
 from gnuradio.learnphy.analysis.benchmarks import GROUPS
 from gnuradio.learnphy.analysis.counts import Counts, wilson_interval
 from gnuradio.learnphy.analysis.snr_lists import parse_snrs
+from gnuradio.learnphy.codes.nr_ldpc import interleaver_hint
 from scipy import special, stats
 from support import ROOT, learnphy, printed, without
 
@@ -71,6 +73,15 @@ def test_snr_lists():
         ("send /dev/zero -o out", "device"),
         ("send absent -o .", "Is a directory"),
         ("capacity --mod file:path=absent.csv", "absent.csv: No such file"),
+        ("sim --snr -10:0:2", "write -10:2:0"),
+        ("sim --snr 5 --axis ebn0", "--axis needs --plot"),
+        ("capacity --code turboae --mod qam16", "--mod does not go with --code"),
+        ("reproduce --quick", "--quick needs a paper"),
+        ("grc --list 9", "takes no file"),
+        ("bench turbo --matrix a.alist", "--matrix is for the ldpc group"),
+        ("bench modem --aff3ct /bin/true", "--aff3ct is for"),
+        ("train --from-recording a.cf32 --seed 1", "--seed is for new points"),
+        ("list 64qam", "did you mean qam64"),
         ("frobnicate", "No such command"),
     ],
 )
@@ -84,6 +95,39 @@ def test_list_has_every_name_and_key():
     for kind in (registry.CODES, registry.MODULATIONS, registry.CHANNELS):
         for name, family in kind.families.items():
             assert name in output and all(f"{key.name}=" in output for key in family.keys)
+
+
+def test_list_takes_a_name_or_a_kind():
+    output = learnphy("list", "NR-LDPC").stdout
+    assert "rate=auto" in output and "qm=1" in output and "turbo" not in output
+    assert printed("list", "uncoded") == {"codes": {"uncoded": {"k": 960}}}
+    assert printed("list", "channels") == {"channels": printed("list")["channels"]}
+
+
+def test_near_misses_get_a_note_and_keep_their_meaning():
+    arguments = "--code nr-ldpc:qm=4 --mod qam64 --snr 0:10:2 --max-frames 1 --jobs 1 --json"
+    done = learnphy("sim", *arguments.split())
+    assert "write 0:2:10" in done.stderr and "qm=auto" in done.stderr
+    result = json.loads(done.stdout)
+    assert [point["snr_db"] for point in result["points"]] == [0] and "qm=4" in result["label"]
+
+
+def test_what_was_meant_gets_no_note():
+    for text in ("0:2:10", "0:10:10", "0:3:10", "5", "10:-2:0", "-4:2:1"):
+        parse_snrs(text, pytest.fail)
+    for keys, bits in [("", 2), ("qm=1", 6), ("qm=6", 6), ("qm=auto", 6)]:
+        assert interleaver_hint(f"nr-ldpc:{keys}", bits) is None
+    assert interleaver_hint("nr-ldpc", 6)
+
+
+def test_an_ascii_terminal_gets_escapes(tmp_path):
+    plan = '[[link]]\nlabel = "Café"\ncode = "uncoded"\nsnr = 0\n'
+    (tmp_path / "a.toml").write_text(plan, "utf-8")
+    (tmp_path / "é.csv").write_text("1,0\n-1,0\n")
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONIOENCODING": "ascii"}}
+    assert r"Caf\xe9: k = 960" in learnphy("sim", "a.toml", "--jobs", 1, **options).stdout
+    table = learnphy("capacity", "--mod", "file:path=é.csv", "--snr", 0, **options).stdout
+    assert r"file:path=\xe9.csv" in table and len(set(map(len, table.splitlines()))) == 1
 
 
 def test_capacities_are_ordered(tmp_path):

@@ -1,3 +1,4 @@
+import copy
 import shutil
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from gnuradio import learnphy as phy
 from gnuradio.learnphy.arrays import label_bits
 from gnuradio.learnphy.modulations.information import gmi, papr
+from gnuradio.learnphy.progress import SILENT
 from gnuradio.learnphy.registry import MODULATIONS
 from gnuradio.learnphy.weights import MODELS, read_weights
 from support import learnphy, needs_torch
@@ -48,9 +50,25 @@ def test_a_shipped_demapper_is_within_a_tenth_of_a_decibel_over_a_range(name):
     fading = record["channel"] == "rayleigh"
     assert gmi(exact, record["snr_db"], fading) == pytest.approx(record["gmi"], abs=1e-3)
     bits = label_bits(exact.bits_per_symbol)
-    np.testing.assert_allclose(neural.map_with_network(bits)[:, 0], exact.points, atol=2e-3)
+    np.testing.assert_allclose(neural.map_with_network(bits)[:, 0], exact.points, atol=1e-4)
     for snr_db in record["snr_db"] + np.array([-6, 0, 4]):
         assert gmi(neural, snr_db + 0.1, fading) > gmi(exact, snr_db, fading)
+
+
+@pytest.mark.parametrize("bits", range(1, 11))
+@pytest.mark.parametrize("system", ["ae", "gmi"])
+def test_a_solved_mapper_does_not_rest_on_rounding(system, bits):
+    import torch
+    from gnuradio.learnphy.nn.networks import SYSTEMS, normalised
+    from gnuradio.learnphy.nn.threads import seeded
+
+    for is_dead in (False, True)[: 1 + (bits < 7)]:
+        with seeded(bits), torch.no_grad():
+            mapper, points = SYSTEMS[system][0](bits), torch.randn(2**bits, 2)
+            mapper.layers[0].weight.mul_(not is_dead)
+            mapper.imitate(points := normalised(points - points.mean(0)))
+            for network in (mapper, copy.deepcopy(mapper).double()):
+                np.testing.assert_allclose(network(), points, atol=1e-4)
 
 
 def test_wrong_weights_say_how_to_get_the_right_ones(tmp_path):
@@ -64,3 +82,22 @@ def test_wrong_weights_say_how_to_get_the_right_ones(tmp_path):
             weights.write_bytes(data)
         with pytest.raises(ValueError, match=f"{cause}.*learnphy train"):
             phy.modulation("file", path=points, demapper="neural")
+
+
+@pytest.mark.parametrize(
+    ("model", "choices", "flag"),
+    [
+        ("qam16", {"papr_weight": 0.1}, "--papr-weight"),
+        ("qam16", {"loss": "gmi"}, "--loss"),
+        ("qam16", {"search": False}, "--no-search"),
+        ("qam16", {"preset": "small", "steps": 5}, "--steps"),
+        ("turboae", {"batch": 8}, "--batch"),
+    ],
+)
+def test_a_flag_that_would_do_nothing_is_refused(model, choices, flag, tmp_path):
+    from gnuradio.learnphy.nn.modem_models import train_to_files
+    from gnuradio.learnphy.nn.turboae.training import train_to_file
+
+    train = train_to_file if model == "turboae" else train_to_files
+    with pytest.raises(ValueError, match=flag):
+        train(model, tmp_path / "mine", "", SILENT, **choices)

@@ -1,5 +1,6 @@
 """Comparisons as TOML files: settings at the top, and a [[link]] table for each curve."""
 
+import logging
 import re
 import tomllib
 from collections.abc import Callable
@@ -33,7 +34,8 @@ def _text(value: Any) -> str:
 
 
 def _snrs(value: Any) -> list[float]:
-    return parse_snrs(",".join(map(str, value if isinstance(value, list) else [value])))
+    text = ",".join(map(str, value if isinstance(value, list) else [value]))
+    return parse_snrs(text, logging.getLogger(__name__).warning)
 
 
 _KEYS: dict[str, Callable[[Any], Any]] = {

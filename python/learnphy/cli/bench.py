@@ -56,6 +56,10 @@ def command(
     groups: tuple[str, ...], seconds: float, matrix: str | None, aff3ct: str | None, as_json: bool
 ) -> None:
     """Measure speed, beside the stock blocks. One core, unless a row says otherwise."""
+    if groups and "ldpc" not in groups:
+        options.refuse_given("is for the ldpc group", "matrix")
+        if "turbo" not in groups:
+            options.refuse_given("is for the ldpc and turbo groups", "aff3ct")
     machine = {"cpu": _cpu(), "simd": lib.simd_target(), "gnuradio": gr.version()}
     with ProgressBar() as bar:
         chosen = bar.over("Measuring", groups or list(GROUPS))

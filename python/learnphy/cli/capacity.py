@@ -67,6 +67,7 @@ def command(
     for these points and labels behind a binary code. With fading they are ergodic.
     """
     if codes:
+        options.refuse_given("does not go with --code, whose bits are sent on qpsk", "mods")
         return _of_codes(codes, channel, snrs, as_json, plot)
     if not registry.channel(channel).is_gaussian:
         raise click.UsageError("these limits are for Gaussian noise: for any other, use --code")

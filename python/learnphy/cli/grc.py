@@ -47,6 +47,8 @@ def command(names: tuple[str, ...], lists: bool) -> None:
     """Open GNU Radio Companion with these blocks, on the Python that has them and torch."""
     blocks, examples = places.companion_files()
     if lists:
+        if names:
+            raise click.UsageError("--list opens nothing, so it takes no file or example")
         for example in sorted(examples.glob("*.grc")):
             say(example.stem)
         return

@@ -5,9 +5,11 @@ import shlex
 import sys
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from .. import registry
 from ..analysis.plots import check_plot_path
@@ -15,6 +17,7 @@ from ..analysis.result_plots import AXES
 from ..analysis.snr_lists import parse_snrs
 from ..analysis.workers import Workers
 from ..arrays import noise_var_of
+from ..codes.nr_ldpc import interleaver_hint
 from ..errors import quoted
 from ..links import Link, link
 from .terminal import note
@@ -53,7 +56,7 @@ def real(name: str, low: float, high: float) -> Parsed:
 
 
 def _one_snr(text: str) -> float:
-    first, *rest = parse_snrs(text)
+    first, *rest = parse_snrs(text, note)
     if rest:
         raise ValueError(f"{quoted(text)} is several SNRs, and this command takes one")
     noise_var_of(first)
@@ -61,7 +64,7 @@ def _one_snr(text: str) -> float:
 
 
 SNR = Parsed("DB", _one_snr)
-SNRS = Parsed("DBS", parse_snrs)
+SNRS = Parsed("DBS", partial(parse_snrs, warn=note))
 
 code = click.option(
     "--code", default=DEFAULT_CODE, show_default=True, metavar="SPEC", help="See `learnphy list`."
@@ -100,6 +103,15 @@ def command_line() -> str:
     return shlex.join(["learnphy", *sys.argv[1:]])
 
 
+def refuse_given(reason: str, *names: str) -> None:
+    """Refuses whichever of the running command's parameters `names` the user gave."""
+    context = click.get_current_context()
+    for parameter in context.command.params:
+        name = parameter.name or ""
+        if name in names and context.get_parameter_source(name) != ParameterSource.DEFAULT:
+            raise click.UsageError(f"{max(parameter.opts, key=len)} {reason}")
+
+
 def workers_for(jobs: int | None, scheduler: str | None) -> Workers:
     if jobs and scheduler:
         raise click.UsageError(
@@ -119,5 +131,13 @@ def mod_for(code: str, mod: str | None) -> str | None:
     return mod or {"bits": DEFAULT_MOD, "rounds": "qpsk"}.get(registry.what_code_makes(code))
 
 
+def advice_on(code: str, built: Link) -> str | None:
+    """For a link that works, but is probably not what was meant by the spec `code`."""
+    return built.modulation and interleaver_hint(code, built.modulation.bits_per_symbol)
+
+
 def link_of(code: str, mod: str | None, demap_rounds: int = 1) -> Link:
-    return link(code, mod_for(code, mod), demap_rounds=demap_rounds)
+    built = link(code, mod_for(code, mod), demap_rounds=demap_rounds)
+    if advice := advice_on(code, built):
+        note(advice)
+    return built

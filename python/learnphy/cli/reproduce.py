@@ -33,6 +33,7 @@ def command(
 ) -> None:
     """Make a paper's figures and tables again, with its own numbers beside ours."""
     if name is None:
+        options.refuse_given("needs a paper's NAME", "quick", "output", "seed", "jobs", "scheduler")
         return print_table(["name", "paper"], ([x, paper.title] for x, paper in PAPERS.items()), 2)
     require("matplotlib", "plotting")
     paper, folder = PAPERS[name], Path(output or f"reproduced-{name}")

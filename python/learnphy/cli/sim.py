@@ -9,7 +9,7 @@ from click.core import ParameterSource
 
 from .. import registry
 from ..analysis.checkpoint import Checkpoint
-from ..analysis.experiment import Experiment, bench_of
+from ..analysis.experiment import Bench, Experiment, bench_of
 from ..analysis.feedback_bench import FeedbackBench
 from ..analysis.plans import MAX_LINKS, overlaid, parse_target, read_plan
 from ..analysis.result_files import document, paths_for, write_results
@@ -56,6 +56,10 @@ class _Run(NamedTuple):
             effort = replace(
                 effort, max_frames=max(effort.max_frames, round(effort.min_errors / bler / 2))
             )
+        if isinstance(bench, Bench) and (advice := options.advice_on(code, bench.link)):
+            note(advice)
+        if target and len(snrs) > 1:
+            note(f"A search for a target starts at {snrs[0]:g} dB, and does not use the other SNRs")
         return cls(experiment, settings.get("label", bench.label), snrs, target, effort)
 
     def sweep(self, sweeper: Sweeper) -> Result:
@@ -150,6 +154,8 @@ def command(
 
     Repeat --code, --mod or --channel to compare every combination, or name each with --link.
     """
+    if not plot:
+        options.refuse_given("needs --plot", "axis")
     source_of = click.get_current_context().get_parameter_source
     given = {key: x for key, x in flags.items() if source_of(key) != ParameterSource.DEFAULT}
     on = [{"channel": channel} for channel in channels] or [{}]

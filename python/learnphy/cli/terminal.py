@@ -1,5 +1,6 @@
 """Tables and progress bars. Results go to stdout and progress to stderr."""
 
+import io
 import json
 import sys
 import time
@@ -13,6 +14,15 @@ from rich.table import Table
 
 from ..errors import printable
 from ..progress import Progress
+
+# Every command imports this module. Python escapes what stderr cannot show, but not stdout.
+if isinstance(sys.stdout, io.TextIOWrapper):
+    sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def _shown(text: object, console: Console) -> str:
+    """Escaped before the layout, so that columns line up."""
+    return printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
 
 
 def _console(stderr: bool = False) -> Console:
@@ -39,14 +49,17 @@ def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1
 ) -> None:
     """The first `text_columns` are set to the left, and the figures after them to the right."""
+    console = _console()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column, heading in enumerate(headings):
         table.add_column(
-            heading, justify="left" if column < text_columns else "right", overflow="fold"
+            _shown(heading, console),
+            justify="left" if column < text_columns else "right",
+            overflow="fold",
         )
     for row in rows:
-        table.add_row(*map(printable, row))
-    _console().print(table)
+        table.add_row(*(_shown(cell, console) for cell in row))
+    console.print(table)
 
 
 class ProgressBar(Progress):

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from typing import Any
 
@@ -181,6 +182,8 @@ def command(
         if not given.get(flag):
             given.pop(flag, None)
     if from_recording:
+        if not re.fullmatch(r"(ae|gmi)[0-9]+", model or ""):
+            options.refuse_given("is for new points: fitting a demapper draws nothing", "seed")
         return _from_recording(from_recording, model, stem, given)
     require("torch", "training")
     _TRAINERS.get(name, _constellation)(model or name, stem, ProgressBar(), given)

@@ -93,6 +93,17 @@ def train_to_files(
         raise ValueError(f"{quoted(model)}: the number of points must be 2, 4, 8, ... or 1024")
     if preset and (named or preset != "small"):
         raise ValueError("the one preset for points is small, and it is for points that stay")
+    if not named:
+        search = "search" if choices.get("search", True) else "no-search"
+        for flag, is_given in (
+            ("papr-weight", "papr_weight" in choices),
+            ("loss", loss),
+            (search, "search" in choices),
+        ):
+            if is_given:
+                raise ValueError(f"--{flag} is for new points, and those of {quoted(model)} stay")
+    if preset and "steps" in choices:
+        raise ValueError("--steps does not apply to --preset small, which is fitted in one pass")
     bits = count.bit_length() - 1
     fading = _channel_fades(bool(named and named[3]), channel)
     for ending in (".csv", ".safetensors"):

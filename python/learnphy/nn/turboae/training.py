@@ -54,7 +54,7 @@ def train_to_file(
     spec: str, stem: Path, command: str, progress: Progress, *,
     channel: str | None = None, snr_db: float | None = None, rate: float | None = None,
     preset: str | None = None, schedule: str | None = None, fine_tune: bool = False,
-    steps: int | None = None, batch: int = 500, device: str = "cpu", seed: int = 0,
+    steps: int | None = None, batch: int | None = None, device: str = "cpu", seed: int = 0,
 ) -> dict[str, Any] | None:  # fmt: skip
     """Writes STEM.safetensors and returns its record; None in all but the first process."""
     path, checkpoint = (stem.with_name(stem.name + x) for x in (".safetensors", ".checkpoint"))
@@ -67,6 +67,9 @@ def train_to_file(
         schedule = schedule or ("trellis" if sizes.decoder == "trellis" else "alternating")
         if schedule == "trellis" and sizes.decoder != "trellis":
             raise ValueError("the trellis schedule is for the small preset only")
+        if schedule == "trellis" and batch:
+            raise ValueError("--batch is for --schedule alternating")
+        batch = batch or 500
         snr_db = (1.0 if sizes.streams == 3 else 3.5) if snr_db is None else snr_db
         steps = steps or (300 if schedule == "trellis" else 480_000)
         recipe = repr((spec, sizes, str(noisy), snr_db, schedule, fine_tune, steps, batch, seed))
