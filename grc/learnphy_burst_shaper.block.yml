@@ -45,8 +45,8 @@ templates:
 documentation: |
   The second half of the Burst Transmitter: preamble, header, pilots and pulses.
 
-  Give the radio's sink the same Length Tag. A HackRF or Pluto sends only full buffers: set
-  Flush Samples to 262144, and that many zeros follow a burst when no other is waiting. Peaks
+  Give the radio's sink the same Length Tag. A HackRF sends only full buffers: set
+  Flush Samples to 131072, and that many zeros follow a burst when no other is waiting. Peaks
   always stay under full scale.
 
   in: PDUs of any complex symbols of mean power 1.

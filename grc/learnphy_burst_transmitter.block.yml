@@ -64,8 +64,8 @@ documentation: |
   type your own; `learnphy list` prints every name and key. Leave the modulation empty for a
   code that makes its own symbols.
 
-  Give the radio's sink the same Length Tag. A HackRF or Pluto sends only full buffers: set
-  Flush Samples to 262144, and that many zeros follow a burst when no other is waiting. Peaks
+  Give the radio's sink the same Length Tag. A HackRF sends only full buffers: set
+  Flush Samples to 131072, and that many zeros follow a burst when no other is waiting. Peaks
   always stay under full scale.
 
   in: PDUs of up to 65535 bytes.

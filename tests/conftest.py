@@ -1,9 +1,11 @@
+import fcntl
+import json
 import os
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+import radios
 from gnuradio.learnphy.native import lib
 from hypothesis import settings
 
@@ -37,10 +39,27 @@ def loopback_radio(tmp_path_factory):
     """Variables under which SoapySDR has our driver and no other, so that nothing is
     searched for.
     """
-    folder, source = (
-        tmp_path_factory.mktemp("soapy"),
-        Path(__file__).parent / "loopback_radio/driver.cc",
-    )
-    options = ["-std=c++17", "-shared", "-fPIC", "-Wall", "-Werror", "-lSoapySDR"]
-    subprocess.run(["c++", source, "-o", folder / "libloopfile.so", *options], check=True)
+    folder = tmp_path_factory.mktemp("soapy")
+    radios.compiled("loopfile", folder / "libloopfile.so", "-lSoapySDR")
     return {"SOAPY_SDR_ROOT": str(folder), "SOAPY_SDR_PLUGIN_PATH": str(folder)}
+
+
+@pytest.fixture(scope="session")
+def stand_ins(tmp_path_factory, worker_id):
+    """They are built once, by whichever worker comes first."""
+    base = tmp_path_factory.getbasetemp()
+    base = base if worker_id == "master" else base.parent
+    with open(base / "stand-ins.json", "a+") as record:
+        fcntl.flock(record, fcntl.LOCK_EX)
+        if not record.seek(0, os.SEEK_END):
+            json.dump(radios.build_stand_ins(base / f"stand-ins-{worker_id}"), record)
+        record.seek(0)
+        return json.load(record)
+
+
+@pytest.fixture
+def bench(tmp_path, stand_ins):
+    """Real radio drivers over stand-in hardware."""
+    bench = radios.Bench(tmp_path, stand_ins, radios.isolation())
+    yield bench
+    bench.clear()

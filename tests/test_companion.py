@@ -11,6 +11,7 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from gnuradio import learnphy
@@ -73,7 +74,8 @@ def test_example_compiles_and_runs(example, tmp_path, environment):
     arguments = ["--port", str(port)] if "udp" in example.name else []
     if "radio" in example.name:
         (tmp_path / "in").write_bytes(bytes(5000))
-        learnphy_command("tx", "in", "-o", "air.cf32", cwd=tmp_path)
+        rates = ["--sample-rate", "2M", "--symbol-rate", "500k"]
+        learnphy_command("tx", "in", "-o", "air.cf32", *rates, cwd=tmp_path)
         arguments = ["--device", "driver=loopfile,path=air.cf32", "--freq", "1G"]
     process = subprocess.Popen(
         [sys.executable, script, *arguments],
@@ -102,6 +104,29 @@ def test_example_compiles_and_runs(example, tmp_path, environment):
         passed, failed = map(int, re.search(r"(\d+) packets passed, (\d+) f", output).groups())
         assert passed > 10 * (failed + 1), output
     assert is_endless or re.search(r"^0 of [1-9][0-9]* bits wrong", output, re.MULTILINE), output
+
+
+@pytest.fixture(scope="module")
+def radio_examples(tmp_path_factory, environment):
+    return [
+        [sys.executable, compiled(example, tmp_path_factory.mktemp("example"), environment)]
+        for example in EXAMPLES
+        if "radio" in example.name
+    ]
+
+
+@pytest.mark.parametrize("driver", ["hackrf", "plutosdr", "lime", "bladerf"])
+def test_the_radio_examples_hear_each_other(driver, bench, radio_examples):
+    words, quiet = f"--device driver={driver} --freq 433.9M", {"QT_QPA_PLATFORM": "offscreen"}
+    near, far = radio_examples
+    with bench.start(words, near, **quiet) as process:
+        # Bursts are about 19,000 samples long.
+        wait_until(lambda: sum(np.count_nonzero(x[2]) for x in bench.tapes()) > 50_000)
+        process.send_signal(signal.SIGINT)
+        assert ":error:" not in bench.finish(process).stdout
+    assert bench.values(driver, "start_tx") == [{"lime": -12, "bladerf": -23}.get(driver, 0)]
+    with bench.start(words, far, **quiet) as process:
+        assert any("snr_db" in line for line in process.stdout), process.stderr.read()
 
 
 def test_no_example_has_a_red_block_or_crossed_wires(tmp_path, environment):

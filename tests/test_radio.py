@@ -1,12 +1,19 @@
 import json
 import os
+import re
+import shlex
 import subprocess
 
+import click
 import numpy as np
 import pytest
 import sigmf
+from gnuradio.learnphy import link
+from gnuradio.learnphy.cli import learnphy as group
+from gnuradio.learnphy.modem.air_names import name_of
+from gnuradio.learnphy.native import lib
 from scipy import signal
-from support import COMMAND, free_port, gaussian, learnphy
+from support import COMMAND, free_port, gaussian, learnphy, printed
 
 
 @pytest.fixture
@@ -101,8 +108,8 @@ def test_silence_a_strange_model_and_a_huge_file_exit_1(folder):
         ("tx in --device driver=loopfile", "no default frequency"),
         ("tx in --device hackrf --freq 1G", "driver=NAME"),
         ("tx in", "either a recording or --device"),
-        ("tx in -o a.wav", "must end in"),
-        ("tx in -o a.cf32 --symbol-rate 300k", "times the symbol rate"),
+        ("tx in -o a.txt", "--format"),
+        ("tx in -o a.cf32 --sample-rate 1M --symbol-rate 300k", "times the symbol rate"),
         ("rx absent.cf32 -o out", "No such file"),
         ("rx real.sigmf-meta -o out", "must be complex"),
         ("rx broken.sigmf-meta -o out", "line 2: it is not JSON"),
@@ -133,7 +140,7 @@ def test_the_stock_soapy_blocks_on_a_radio_that_sends_only_full_buffers(folder, 
     burst = os.path.getsize("a.cf32") // 8 // 14
     assert ["frequency", "2400000000"] in log
     lengths = [length for length in np.diff([0, *ends]) if length != 64]  # but for the primer
-    assert len(lengths) == 14 and set(lengths) <= {burst, burst + 2**18}
+    assert lengths == [burst] * 14 + [2**18]
     learnphy("rx", "-o", "out", *device, env=os.environ | loopback_radio)
     assert arrived(folder)
 
@@ -151,3 +158,59 @@ def test_zeromq_between_two_processes(folder):
         "nothing was heard"
         in learnphy("rx", "--device", address, "-o", "x", "--timeout", 0.5, status=1).stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("command", "flags"),
+    [
+        (
+            "tx in -o a.cf32",
+            "--gain 3|--tx-gain 3|--rx-gain 3|--antenna A|--ppm 3|--bandwidth 1M|--wide|"
+            "--feedback-freq 1G|--feedback-device zmq|--channel rapp",
+        ),
+        ("tx --sounding -o a.cf32", "--code rsc|--burst-bytes 100"),
+        ("tx in --device zmq", "--gain 3|--format cs8|--bandwidth 1M"),
+        ("tx in -o -", "--json"),
+        ("tx in --code aic --device zmq", "--repeat 2|--burst-bytes 99|--snr 3|--rx-gain 3"),
+        ("rx in --format cs8 -o out", "--gain 3|--tx-gain 3|--lo-offset 1k|--freq 1G|--ppm 1"),
+        ("rx --device zmq -o out", "--annotate|--format cs8|--rx-antenna A"),
+        ("rx --device zmq -o a.cf32 --record 1", "--code rsc|--max-size 9|--offset 1k|--wide"),
+        ("rx --device zmq --code aic -o out", "--demap-rounds 2|--annotate|--tx-gain 3"),
+        ("send in -o out --code aic", "--demap-rounds 2"),
+        ("send in -o out", "--burst-loss 0.1|--echo-db -3|--gain-db 3|--carrier-offset 0"),
+        ("learn", "--freq 1G|--amplitude 0.1|--wide|--symbol-rate 1k"),
+        ("learn --end tx --device zmq", "--snr 3|--channel adc|--seed 1"),
+        ("doctor", "--freq 1G|--gain 3"),
+    ],
+)
+def test_a_flag_that_would_do_nothing_is_refused(command, flags, folder):
+    for flag in flags.split("|"):
+        with pytest.raises((click.UsageError, ValueError), match=flag.split()[0]):
+            group.main([*command.split(), *flag.split()], standalone_mode=False)
+    assert os.listdir() == ["in"]
+
+
+def test_pipes_and_json(folder):
+    sent = printed("tx", "in", "-o", "a.bin", "--format", "cs16", "--repeat", 2)
+    assert (sent["bytes"], sent["bursts"], sent["passes"]) == (20_000, 14, 2)
+    assert sent["samples"] == os.path.getsize("a.bin") // 4
+    heard = printed("rx", "a.bin", "--format", "cs16", "-o", "out")
+    assert heard["complete"] and heard["bytes"] == 20_000 and heard["snr_db"] > 30
+    program = shlex.join(COMMAND)
+    line = f"cat in | {program} tx - -o - --format cu8 | {program} rx - --format cu8 -o - >> out"
+    subprocess.run(line, shell=True, check=True)
+    assert (folder / "out").read_bytes() == 2 * (folder / "in").read_bytes()
+
+
+def test_when_every_burst_fails_the_snr_is_given_and_the_cause_is_fair(folder, rng):
+    learnphy("tx", "in", "-o", "weak.cf32", "--snr", 2)
+    weak = printed("rx", "weak.cf32", "-o", "out", status=1)
+    assert weak["snr_db"] == pytest.approx(2, abs=0.3) and "too weak" in weak["error"]
+    assert (weak["complete"], weak["failed"], weak["received"]) == (False, 14, 0)
+
+    # The pilots are intact, but the payload is another link's.
+    header, modulator = list(name_of(link("rsc-urc", "ae8"))), lib.burst_modulator(2, 0.25)
+    x = np.concatenate([modulator.modulate(header, gaussian(rng, 3200)) for _ in range(5)])
+    (x + gaussian(rng, len(x), 0.125 / 100)).astype(np.complex64).tofile("strong.cf32")
+    said = learnphy("rx", "strong.cf32", "-o", "out", status=1).stderr
+    assert re.search(r"SNR of (19|20)\.\d dB", said) and "weak" not in said

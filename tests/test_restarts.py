@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, learnphy
-from gnuradio.learnphy.blocks.burst_transfer import Feeder
+from gnuradio.learnphy.flowgraphs.feeder import Feeder
 from support import random_bits, source_of, wait_until
 
 

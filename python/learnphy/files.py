@@ -80,17 +80,19 @@ def read_json(path: FilePath, limit: int, has_labels: bool = False) -> Any:
 class PendingFile:
     """A hidden file beside `path`, which takes that name only on commit().
 
-    Making one proves that the path can be written, before any long work begins.
+    Making one proves that the path can be written, before any long work begins. The path "-" is
+    standard output.
     """
 
     def __init__(self, path: FilePath) -> None:
-        self.path = Path(path)
+        self._is_stdout = path == "-"
+        self.path = Path("/dev/stdout" if self._is_stdout else path)
         if self.path.is_dir():
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
-        if self.path.exists() and not os.access(path, os.W_OK):
+        if not self._is_stdout and self.path.exists() and not os.access(path, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
         # A device or pipe is written to, never replaced.
-        self._is_stream = self.path.exists() and not self.path.is_file()
+        self._is_stream = self._is_stdout or (self.path.exists() and not self.path.is_file())
         self._target = Path(os.path.realpath(path))
         folder = Path(tempfile.gettempdir()) if self._is_stream else self._target.parent
         self._hidden = folder / f".learnphy-{secrets.token_hex(6)}.part"
@@ -115,7 +117,7 @@ class PendingFile:
             self.file.flush()
             if self._is_stream:
                 self.file.seek(0)
-                with open(self.path, "wb") as stream:
+                with open(os.dup(1) if self._is_stdout else self.path, "wb") as stream:
                     shutil.copyfileobj(self.file, stream)
             else:
                 os.fsync(self.file.fileno())

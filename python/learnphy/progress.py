@@ -1,7 +1,7 @@
 """How long work reports on itself, with no knowledge of who is watching."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -13,6 +13,9 @@ class Progress:
     def update(self, stage: str, done: float, total: float, note: str = "") -> None:
         pass
 
+    def notes(self, lines: Iterable[str]) -> None:
+        """Things that the user should be told now, such as a radio's settings."""
+
     def over(self, stage: str, items: Sequence[Item]) -> Iterator[Item]:
         for done, item in enumerate(items):
             self.update(stage, done, len(items))
@@ -23,7 +26,7 @@ class Progress:
 SILENT = Progress()
 
 
-class Standstill:
+class Watchdog:
     """Times how long something that should keep changing has not."""
 
     def __init__(self) -> None:

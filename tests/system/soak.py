@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr, learnphy
-from gnuradio.learnphy.blocks.duplex import Duplex
+from gnuradio.learnphy.blocks.arq_blocks import FileReceiver, FileSender
 from gnuradio.learnphy.blocks.python_block import Chain, GuardedBlock, run_to_end
-from gnuradio.learnphy.blocks.simulated_air import Air
-from gnuradio.learnphy.blocks.two_way_transfer import FileReceiver, FileSender
 from gnuradio.learnphy.feedback.two_way import message_bytes
+from gnuradio.learnphy.flowgraphs.air import Air
+from gnuradio.learnphy.flowgraphs.duplex import Duplex, simulated_path
 
 SAMPLE_RATE, BURST_LOSS, SECONDS_OF_SILENCE = 250e3, 0.1, 60
 
@@ -92,8 +92,9 @@ def main(minutes):
         code, air = learnphy.code(spec), Air(4, seed=2 * seed)
         source, forward, back = Endless(message_bytes(code)), faulty(air), faulty(air.way_back())
         near = FileSender(source, code, learnphy.modulation("qpsk"), SECONDS_OF_SILENCE, BURST_LOSS)
-        Duplex(back, forward).attach(flowgraph, near)
-        Duplex(forward, back).attach(flowgraph, far := Checker(source))
+        out, home = simulated_path(air, forward), simulated_path(air.way_back(), back)
+        Duplex(home[1], out[0]).attach(flowgraph, near)
+        Duplex(out[1], home[0]).attach(flowgraph, far := Checker(source))
         stations, airs = [*stations, near, far], [*airs, forward, back]
     started, memory, checkers = time.monotonic(), [], stations[1::2]
 

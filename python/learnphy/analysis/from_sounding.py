@@ -7,13 +7,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import require
-from ..modem.sounding import PLANE, Heard
+from ..modem.sounding import LEAST_BURSTS, PLANE, Heard
 from ..modulations.base import Modulation
 from ..modulations.fitted import FittedModulation, losses
 from ..native import lib
 from ..progress import Progress
-
-LEAST_BURSTS = 32
 
 
 class Samples(NamedTuple):

@@ -1,7 +1,6 @@
 """The burst modem: two hierarchical blocks, and the four parts that they are made of."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -68,8 +67,6 @@ class burst_decoder(MessageBlock):
         self._directory = directory
         self.delivered = self.failed = self.mismatched = 0
         self.last_mismatch = ""
-        #: Takes each burst's facts and bytes in place of the port, which spares a thread.
-        self._taker: Callable[[Any, bytes], None] | None = None
 
     def handle(self, facts: Any, values: Array) -> None:
         try:
@@ -78,24 +75,36 @@ class burst_decoder(MessageBlock):
             self.mismatched, self.last_mismatch = self.mismatched + 1, str(error)
             raise
         data, iterations = decode_payload(link, values, fact(facts, "noise_var"))
+        self._decoded(facts, link, len(values), data, iterations)
+        self.failed += data is None
+        self.delivered += data is not None
+
+    def _decoded(
+        self, facts: Any, link: Link, symbols: int, data: bytes | None, iterations: int
+    ) -> None:
+        """Takes each burst of a known link. `data` is None if its CRC failed."""
         if data is None:
-            self.failed += 1
             return
-        if self._taker:
-            self._taker(facts, data)
-        else:
-            facts = with_facts(facts, iterations=iterations, link=str(link))
-            self.publish(pdu(facts, data), 256, 5)
-        self.delivered += 1
+        self.publish(pdu(with_facts(facts, iterations=iterations, link=str(link)), data), 256, 5)
         # This may be the last, and a block that is told to end drops its queue.
         if self.empty_p(IN):
             lib.wait_for_listeners(self.gateway, OUT, 0, 0.1)
 
 
-class Transmitter(HierBlock):
-    """Any encoder of PDUs, and a shaper."""
+class burst_transmitter(HierBlock):
+    """PDUs of bytes in, at the port "in". Samples out, with a length tag on each burst."""
 
-    def __init__(self, encoder: MessageBlock, shaper: Any) -> None:
+    def __init__(
+        self,
+        code: str | Code | Link,
+        mod: str | Modulation | None = None,
+        samples_per_symbol: int = 2,
+        amplitude: float = 0.25,
+        flush: int = 0,
+        length_tag: str = "packet_len",
+    ) -> None:
+        shaper = burst_shaper(samples_per_symbol, amplitude, flush, length_tag)
+        encoder = burst_encoder(code, mod)
         super().__init__(
             "learnphy_burst_transmitter",
             gr.io_signature(0, 0, 0),
@@ -114,22 +123,6 @@ class Transmitter(HierBlock):
     def close(self) -> None:
         """Ends the stream after the bursts that are queued."""
         self.encoder.finish()
-
-
-class burst_transmitter(Transmitter):
-    """PDUs of bytes in, at the port "in". Samples out, with a length tag on each burst."""
-
-    def __init__(
-        self,
-        code: str | Code | Link,
-        mod: str | Modulation | None = None,
-        samples_per_symbol: int = 2,
-        amplitude: float = 0.25,
-        flush: int = 0,
-        length_tag: str = "packet_len",
-    ) -> None:
-        shaper = burst_shaper(samples_per_symbol, amplitude, flush, length_tag)
-        super().__init__(burst_encoder(code, mod), shaper)
 
 
 class burst_receiver(HierBlock):
@@ -155,9 +148,7 @@ class burst_receiver(HierBlock):
         )
         self.synchroniser = burst_synchroniser(max_offset)
         self.decoder = burst_decoder(code, mod, demap_rounds)
-        self._front_end, self._delay = to_two_samples_a_symbol(
-            samples_per_symbol, centre, max_offset
-        )
+        self._front_end = to_two_samples_a_symbol(samples_per_symbol, centre, max_offset)[0]
         self.connect(self, *self._front_end, self.synchroniser)
         self.msg_connect(self.synchroniser, "out", self.decoder, "in")
         for name, block in (("out", self.decoder), ("symbols", self.synchroniser)):

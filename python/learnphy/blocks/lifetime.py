@@ -26,6 +26,14 @@ def _native(block: Any) -> Any:
     return block.to_basic_block()
 
 
+def release_unused() -> None:
+    """Lets go of the blocks that no flowgraph holds, and so of whatever they hold."""
+    with _lock:
+        for key, block in list(_registry.items()):
+            if not block._is_in_use():
+                del _registry[key]
+
+
 class _Registered:
     def _track(self, native: str) -> None:
         """`native` names the attribute that holds the C++ half."""
@@ -45,9 +53,7 @@ class _Registered:
         """GNU Radio calls this on every block that it connects."""
         with _lock:
             handle = _native(self).to_basic_block()
-            for key, block in list(_registry.items()):
-                if not block._is_in_use():
-                    del _registry[key]
+            release_unused()
             _registry[id(self)] = self
         return handle
 

@@ -131,15 +131,19 @@ def run_to_end(flowgraph: gr.top_block, blocks: Sequence[Any], tick: Any = None)
         gr.top_block_wait_unlocked(flowgraph._impl)
         ended.set()
 
-    flowgraph.start()
-    threading.Thread(target=wait, daemon=True).start()
+    waiter = threading.Thread(target=wait, daemon=True)
     try:
+        flowgraph.start()
+        waiter.start()
         while not ended.wait(0.1) and not any(getattr(b, "error", None) for b in blocks):
             if tick and tick():
                 break
     finally:
         flowgraph.stop()
-        ended.wait()
+        if waiter.ident:
+            waiter.join()
+        else:
+            wait()
     for block in blocks:
         if error := getattr(block, "error", None):
             raise error

@@ -1,14 +1,17 @@
 """The `learnphy` command. Exit status: 0 done, 1 data lost or a check failed, 2 bad input."""
 
+import gc
+import io
 import os
 import signal
 import sys
+from contextlib import suppress
 from importlib import import_module
-from typing import NoReturn
 
 import click
 
 from .. import __version__
+from ..blocks.lifetime import release_unused
 from ..errors import DataLostError, MissingPackageError, printable
 from ..native import keep_freed_memory
 
@@ -46,29 +49,58 @@ def learnphy() -> None:
     """Learned codes and constellations for GNU Radio. SNRs are Es/N0 in dB."""
 
 
-def _fail(message: object, status: int) -> NoReturn:
+_ENDING_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
+
+
+def _interrupt(*_: object) -> None:
+    """Unwinds as Ctrl-C does, which closes radios and removes unfinished files."""
+    for number in _ENDING_SIGNALS:  # a terminal that closes can send SIGHUP twice
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _fail(message: object, status: int) -> int:
     lines = str(message).split("\n")
-    print("learnphy: " + "\n".join(map(printable, lines)), file=sys.stderr)
-    sys.exit(status)
+    with suppress(OSError):  # the terminal may be gone
+        print("learnphy: " + "\n".join(map(printable, lines)), file=sys.stderr)
+    return status
 
 
-def main() -> None:
-    keep_freed_memory()
-    # Unwinding on SIGTERM too lets unfinished files be removed.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+def _run() -> int:
     try:
         learnphy.main(prog_name="learnphy", standalone_mode=False)
     except click.ClickException as error:
-        error.show()
-        sys.exit(2)
+        error.show(sys.stderr)
+        return 2
     except (click.Abort, KeyboardInterrupt):
-        _fail("interrupted", 130)
+        return _fail("interrupted", 130)
     except DataLostError as error:
-        _fail(error, 1)
+        return _fail(error, 1)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)
+        return 141
     except OSError as error:
-        _fail(f"{printable(error.filename)}: {error.strerror}" if error.filename else error, 2)
+        cause = f"{printable(error.filename)}: {error.strerror}" if error.filename else error
+        return _fail(cause, 2)
     except (ValueError, MissingPackageError) as error:
-        _fail(error, 2)
+        return _fail(error, 2)
+    return 0
+
+
+def _close_devices() -> None:
+    """A radio closes only when the last reference to its block is gone."""
+    gc.collect()
+    release_unused()
+    gc.collect()
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Python escapes only what stderr cannot show
+        sys.stdout.reconfigure(errors="backslashreplace")
+    keep_freed_memory()
+    for number in _ENDING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _interrupt)
+    status = _run()
+    _close_devices()
+    sys.exit(status)

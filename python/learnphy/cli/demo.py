@@ -9,9 +9,10 @@ import click
 from .. import registry
 from ..analysis.plots import check_plot_path, plot_constellations
 from ..arrays import noise_var_of
-from ..blocks.simulated_air import Air, send_over_air
-from ..blocks.stream_transfer import send_file
 from ..errors import DataLostError, pip_command
+from ..flowgraphs.air import Air
+from ..flowgraphs.send_air import send_over_air
+from ..flowgraphs.send_stream import send_file
 from ..links import Link, link
 from ..native import lib
 from . import options, places

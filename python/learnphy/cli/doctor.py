@@ -1,13 +1,14 @@
 import click
 
 from ..errors import DataLostError
+from ..flowgraphs.radio_check import RadioCheck, check_radio
+from ..radio.settings import Device, RadioSettings
+from . import options, radio_options
 from .checkup import CHECKS, Finding
-from .terminal import say
+from .terminal import ProgressBar, say
 
 
-@click.command()
-def command() -> None:
-    """Say what is wrong with this install and how to mend it."""
+def _check_install() -> None:
     broken = 0
     for name, check in CHECKS.items():
         try:
@@ -22,3 +23,50 @@ def command() -> None:
         broken += finding.state == "FAIL"
     if broken:
         raise DataLostError(f"{broken} of {len(CHECKS)} checks failed")
+
+
+def _print_radio(found: RadioCheck) -> None:
+    hardware, levels = found.hardware, found.levels
+    duplex = "full duplex" if hardware.is_full_duplex else "half duplex"
+    if not (hardware.receives and hardware.transmits):
+        duplex = f"{'receive' if hardware.receives else 'transmit'} only, so no duplex"
+    say(f"{hardware.name}: {duplex}")
+    for direction, ranges in found.ranges.items():
+        say(direction.capitalize())
+        for name, text in ranges.items():
+            say(f"  {name.replace('_', ' '):<13}{text}")
+    if not hardware.receives:
+        return
+    if not levels:
+        raise DataLostError("the radio opened, but gave no samples")
+    say("Input")
+    say(f"  noise floor  {levels.noise_floor:.1f} dBFS")
+    say(f"  peak         {levels.peak:.1f} dBFS")
+    say(f"  DC           {levels.dc:.1f} dBFS")
+    say(f"  clipping     {levels.clipping:.3%} of the samples")
+    say(f"  overflows    {levels.overflows}")
+    for warning in levels.warnings:
+        say(f"Warning: {warning}")
+
+
+@click.command()
+@click.option("--device", type=radio_options.DEVICE, help="Check this radio. It never transmits.")
+@click.option("--freq", type=radio_options.HERTZ, help="Where it listens.  [default: 433.92M]")
+@click.option("--sample-rate", type=radio_options.HERTZ, help="[default: one that suits it]")
+@click.option("--gain", type=radio_options.GAIN, help="The receive gain.  [default: a middle one]")
+@click.option("--antenna", metavar="NAME", help="The receive port.")
+def command(
+    device: Device | None,
+    freq: float | None,
+    sample_rate: float | None,
+    gain: float | None,
+    antenna: str | None,
+) -> None:
+    """Say what is wrong with this install and how to fix it, or show what a radio can do."""
+    if not device:
+        options.refuse_given("needs --device", "freq", "sample_rate", "gain", "antenna")
+        return _check_install()
+    receiver = RadioSettings(sample_rate=sample_rate, gain=gain, antenna=antenna)
+    with ProgressBar() as bar:
+        found = check_radio(device, freq, receiver, bar)
+    _print_radio(found)

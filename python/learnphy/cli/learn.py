@@ -1,61 +1,33 @@
-import itertools
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack
-from typing import Any
-
 import click
-from gnuradio import gr
 
 from .. import specs
 from ..analysis.plots import plot_constellations
-from ..blocks.burst_transfer import Feeder
-from ..blocks.duplex import Duplex
-from ..blocks.learning_blocks import DEFAULT_CODE, learning_decoder, learning_encoder
-from ..blocks.python_block import run_to_end
-from ..blocks.simulated_air import Air
-from ..errors import DataLostError
-from ..progress import Standstill
+from ..blocks.learning_blocks import DEFAULT_CODE
+from ..flowgraphs.air import Air
+from ..flowgraphs.learn import Learned, Learning, learn_on_air, learn_on_devices
 from . import options, radio_options
+from .radio_options import RadioFlags
 from .terminal import ProgressBar, note, say
-from .two_way import open_duplex
-
-#: Bursts of data after the last trial, which tell the receiver the result.
-_LAST_BURSTS = 100
 
 
-def _test_data() -> Iterator[bytes]:
-    for number in itertools.count():
-        time.sleep(0.01)  # probes would wait behind full queues of data
-        yield number.to_bytes(1300, "big")
-
-
-def _run(flowgraph: gr.top_block, near: Any, far: Any, timeout: float) -> None:
-    standstill, done_at = Standstill(), None
-
-    def tick() -> bool:
-        nonlocal done_at
-        if near:
-            gmi = f"GMI {max(near.end.trials[-1][1:]):.3f}" if near.end.trials else ""
-            bar.update("Learning", near.end.step, near.end.steps, gmi)
-            done_at = done_at or (feeder.sent if near.end.is_done else None)
-        state = (
-            (near.end.step, len(near.end.trials)) if near else far.end.delivered + far.end.failed
+def _report(learned: Learned, learning: Learning, plot: str | None) -> None:
+    sender, receiver = learned
+    if sender:
+        first, last = sender.trials[0], sender.trials[-1]
+        say(
+            f"GMI in bits a symbol: {first[2]:.3f} at first, {first[1]:.3f} with a trained "
+            f"demapper, {max(last[1:]):.3f} after {learning.steps} steps"
         )
-        if far and far.end.sender_is_done:
-            return True
-        waited = standstill.seconds(state)
-        if done_at and not far:  # a receiver that has left takes no more samples
-            return bool(feeder.sent > done_at + _LAST_BURSTS or waited > 3)
-        if waited > timeout:
-            raise DataLostError(f"gave up after {timeout:g} s with nothing from the other end")
-        return False
-
-    with ExitStack() as stack:
-        bar = stack.enter_context(ProgressBar())
-        if near:
-            feeder = stack.enter_context(Feeder(near, _test_data()))
-        run_to_end(flowgraph, [near, far], tick)
+    if receiver:
+        note(f"Meanwhile {receiver.delivered} bursts of data arrived, and {receiver.failed} failed")
+    either = receiver or sender
+    assert either
+    if plot:
+        plot_constellations(plot, {learning.output: either.link.modulation.points})
+    if not either.model:
+        return say(f"Nothing beat {learning.mod} on this channel, so nothing was saved.")
+    spec = f"file:path={specs.spell(f'{learning.output}.csv')}"
+    say(f"Saved the model. Use it as the modulation {spec}{',demapper=neural' if receiver else ''}")
 
 
 @click.command()
@@ -94,37 +66,23 @@ def _run(flowgraph: gr.top_block, near: Any, far: Any, timeout: float) -> None:
 @options.seed
 @options.plot
 def command(
-    output: str, end: str | None, code: str, mod: str, steps: int, amplitude: float, channel: str,
-    snr: float, timeout: float, seed: int, plot: str | None, **given: Any,
+    output: str, end: str | None, radio: RadioFlags, code: str, mod: str, steps: int,
+    amplitude: float, channel: str, snr: float, seed: int, plot: str | None,
 ) -> None:  # fmt: skip
     """Learn a constellation over the air, while test data flows. Only losses travel back."""
-    if bool(end) != bool(given["device"]):
+    if bool(end) != bool(radio.device):
         raise click.UsageError("--end and --device go together")
-    near = learning_encoder(code, mod, steps, output if end else "") if end != "rx" else None
-    far = learning_decoder(code, mod, output) if end != "tx" else None
-    if end:
-        modems = (open_duplex(given, None, end == "tx", amplitude),) * 2
-    else:
-        modems = Duplex.simulated(Air(snr, seed=seed, channel=channel))
-    flowgraph = gr.top_block("learnphy_learn")
-    if near:
-        modems[0].attach(flowgraph, near, hears="feedback")
-    if far:
-        modems[1].attach(flowgraph, far, sends="feedback")
-    _run(flowgraph, near, far, timeout)
-
-    if near:
-        first, last = near.end.trials[0], near.end.trials[-1]
-        say(
-            f"GMI in bits a symbol: {first[2]:.3f} at first, {first[1]:.3f} with a trained "
-            f"demapper, {max(last[1:]):.3f} after {steps} steps"
-        )
-    if far:
-        note(f"Meanwhile {far.end.delivered} bursts of data arrived, and {far.end.failed} failed")
-    either: Any = far or near
-    if plot:
-        plot_constellations(plot, {output: either.end.link.modulation.points})
-    if not either.end.model:
-        return say(f"Nothing beat {mod} on this channel, so nothing was saved.")
-    spec = f"file:path={specs.spell(f'{output}.csv')}" + (",demapper=neural" if far else "")
-    say(f"Saved the model. Use it as the modulation {spec}")
+    learning = Learning(code, mod, steps, output, radio.seconds)
+    with ProgressBar() as bar:
+        if end:
+            options.refuse_given(
+                "is for the simulated channel, not --device", "channel", "snr", "seed"
+            )
+            ends = radio.duplex(end == "tx", amplitude)
+            learned = learn_on_devices(learning, end == "tx", *ends, bar)
+        else:
+            options.refuse_given(
+                "needs --device", "amplitude", *set(radio_options.NAMES) - {"timeout"}
+            )
+            learned = learn_on_air(learning, Air(snr, seed=seed, channel=channel), bar)
+    _report(learned, learning, plot)

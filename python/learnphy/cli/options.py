@@ -126,6 +126,10 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Workers:
     return Cores(jobs)
 
 
+def is_two_way(code: str | None) -> bool:
+    return bool(code and registry.what_code_makes(code) == "rounds")
+
+
 def mod_for(code: str, mod: str | None) -> str | None:
     """The modulation, with its default for a code that needs one."""
     return mod or {"bits": DEFAULT_MOD, "rounds": "qpsk"}.get(registry.what_code_makes(code))

@@ -1,16 +1,21 @@
-"""The options that `tx`, `rx` and `learn` share."""
+"""The options of the commands that use radios, and the typed settings that they give."""
 
+import functools
 from collections.abc import Callable
+from dataclasses import dataclass, fields
 from typing import Any
 
 import click
 
-from ..blocks.simulated_air import AMPLITUDE
 from ..errors import quoted
-from ..radio.devices import Device
+from ..flowgraphs.air import AMPLITUDE, Air
+from ..flowgraphs.inlet import NARROW_SEARCH, WIDE_SEARCH, Origin
+from ..flowgraphs.outlet import Destination
+from ..radio.recordings import FORMATS
+from ..radio.settings import Device, RadioSettings
 from . import options
 
-DEFAULT_SAMPLE_RATE = 1e6
+DEFAULT_TIMEOUT = 30.0
 
 
 def _hertz(text: str) -> float:
@@ -33,39 +38,59 @@ def _positive_hertz(text: str) -> float:
 
 
 HERTZ, OFFSET = options.Parsed("HZ", _positive_hertz), options.Parsed("HZ", _hertz)
+GAIN, DEVICE = options.real("DB", -200, 200), options.Parsed("ARGS", Device)
 
 _SHARED = [
     click.option(
         "--device",
-        metavar="ARGS",
+        type=DEVICE,
         help="driver=NAME,... for SoapySDR, uhd[:ARGS], or a ZeroMQ address.",
     ),
-    click.option("--freq", type=HERTZ, help="The radio's frequency. There is no default."),
-    click.option("--sample-rate", type=HERTZ, help="[default: 1e6, or the recording's own]"),
+    click.option("--freq", type=HERTZ, help="The signal's frequency. There is no default."),
+    click.option(
+        "--sample-rate", type=HERTZ, help="[default: one that suits the radio, or the recording's]"
+    ),
     click.option(
         "--symbol-rate",
         type=HERTZ,
-        help="[default: half the sample rate, or what the recording shows]",
+        help="[default: half of --sample-rate, or else 500k; or what the recording shows]",
     ),
-    click.option("--gain", type=options.real("DB", -200, 200), help="The radio's gain."),
-    click.option("--antenna", metavar="NAME", help="The radio's port."),
+    click.option("--gain", type=GAIN, help="The gain of this command's own direction."),
+    click.option("--tx-gain", type=GAIN, help="The transmit gain.  [default: the lowest]"),
+    click.option("--rx-gain", type=GAIN, help="The receive gain.  [default: a middle one]"),
+    click.option("--antenna", metavar="NAME", help="The port of this command's own direction."),
+    click.option("--tx-antenna", metavar="NAME", help="The transmit port."),
+    click.option("--rx-antenna", metavar="NAME", help="The receive port."),
+    click.option(
+        "--bandwidth", type=HERTZ, help="The analog filter.  [default: one that fits the signal]"
+    ),
+    click.option(
+        "--ppm",
+        type=options.real("PPM", -200, 200),
+        default=0.0,
+        help="How fast the oscillator of --device runs, in parts per million.",
+    ),
+    click.option(
+        "--lo-offset",
+        type=OFFSET,
+        default=0.0,
+        help="Tune the local oscillator this far above --freq, to keep the signal off DC.",
+    ),
     click.option(
         "--wide",
         is_flag=True,
-        help="Search ±20% of the symbol rate, not ±2.5%, for cheap oscillators.",
+        help="Search for a carrier up to 20% of the symbol rate away, not 2.5%.",
     ),
     click.option(
         "--feedback-device",
-        metavar="ARGS",
-        help="For aic and harq.  [default: the next ZeroMQ port, or the same radio]",
+        type=DEVICE,
+        help="The return path of a two-way link.  [default: the next ZeroMQ port, or --device]",
     ),
-    click.option("--feedback-freq", type=HERTZ, help="For aic and harq on a radio."),
+    click.option("--feedback-freq", type=HERTZ, help="The return path's frequency, on a radio."),
     click.option(
         "--timeout",
         type=options.real("S", 0.1, 1e9),
-        default=30,
-        show_default=True,
-        help="Give up on a device, or on the other end, after so long with nothing new.",
+        help="Give up after so many seconds with nothing new.  [default: 30, but not on a file]",
     ),
 ]
 
@@ -74,36 +99,151 @@ amplitude = click.option(
     type=options.real("RMS", 1e-3, 1),
     default=AMPLITUDE,
     show_default=True,
-    help="Of what is sent. Peaks always stay under full scale.",
+    help="The level of the samples that are sent. Peaks always stay under full scale.",
 )
+sample_format = click.option(
+    "--format",
+    "sample_format",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    help="The recording's format.  [default: as its name says; cf32 for a pipe]",
+)
+offset = click.option(
+    "--offset",
+    type=OFFSET,
+    help="Where the signal lies, from the centre.  [default: 0, or what the recording shows]",
+)
+
+FEEDBACK = ("feedback_device", "feedback_freq")
+_OF_DIRECTION = {True: ("tx_gain", "tx_antenna"), False: ("rx_gain", "rx_antenna")}
+
+
+@dataclass(frozen=True)
+class RadioFlags:
+    """The shared options as given. Each method refuses those that its use would ignore."""
+
+    device: Device | None
+    freq: float | None
+    sample_rate: float | None
+    symbol_rate: float | None
+    gain: float | None
+    tx_gain: float | None
+    rx_gain: float | None
+    antenna: str | None
+    tx_antenna: str | None
+    rx_antenna: str | None
+    bandwidth: float | None
+    ppm: float
+    lo_offset: float
+    wide: bool
+    feedback_device: Device | None
+    feedback_freq: float | None
+    timeout: float | None
+
+    @property
+    def max_offset(self) -> float:
+        return WIDE_SEARCH if self.wide else NARROW_SEARCH
+
+    @property
+    def seconds(self) -> float:
+        return self.timeout or DEFAULT_TIMEOUT
+
+    def _settings(
+        self, device: Device | None, frequency: float | None, transmit: bool, is_own: bool
+    ) -> RadioSettings:
+        """`is_own` marks the direction that --gain and --antenna mean."""
+        gain, antenna = (getattr(self, name) for name in _OF_DIRECTION[transmit])
+        if is_own:
+            if (None not in (gain, self.gain)) or (antenna and self.antenna):
+                direction = "tx" if transmit else "rx"
+                raise click.UsageError(
+                    f"here --gain and --antenna are --{direction}-gain and --{direction}-antenna: "
+                    "give each only once"
+                )
+            gain, antenna = self.gain if gain is None else gain, antenna or self.antenna
+        if not (device and device.is_radio):
+            own = ("gain", "antenna", "ppm") if is_own else ()
+            where = "a socket" if device else "a recording"
+            options.refuse_given(f"is for a radio, not {where}", *own, *_OF_DIRECTION[transmit])
+        return RadioSettings(
+            device,
+            frequency,
+            self.sample_rate,
+            self.symbol_rate,
+            gain,
+            antenna,
+            self.bandwidth,
+            self.ppm if device == self.device else 0.0,
+            self.lo_offset,
+        )
+
+    def _one_way(self, recording: str | None, transmit: bool) -> RadioSettings:
+        if bool(recording) == bool(self.device):
+            raise click.UsageError("give either a recording or --device")
+        options.refuse_given("is for a two-way link", *FEEDBACK, *_OF_DIRECTION[not transmit])
+        settings = self._settings(self.device, self.freq, transmit, is_own=True)
+        if not settings.is_radio:
+            options.refuse_given("is for a radio", "bandwidth")
+        return settings
+
+    def destination(
+        self, recording: str | None, sample_format: str | None, level: float, air: Air | None = None
+    ) -> Destination:
+        options.refuse_given("is for a receiver", "wide")
+        if not recording:
+            options.refuse_given("is for a recording", "sample_format")
+        settings = self._one_way(recording, transmit=True)
+        return Destination(settings, recording, sample_format, level, air, self.seconds)
+
+    def origin(
+        self, recording: str | None, sample_format: str | None, centre: float | None
+    ) -> Origin:
+        if sample_format and not recording:
+            raise click.UsageError("--format is for a recording")
+        if recording:
+            options.refuse_given(
+                "is for a device: in a recording, --offset places the signal", "lo_offset"
+            )
+        settings = self._one_way(recording, transmit=False)
+        timeout = self.timeout if recording else self.seconds
+        return Origin(settings, recording, sample_format, centre, self.max_offset, timeout)
+
+    def duplex(
+        self, is_sender: bool, level: float = AMPLITUDE, centre: float | None = None
+    ) -> tuple[Destination, Origin]:
+        """One end of a two-way link: where it transmits, and where it listens."""
+        if not self.device:
+            raise click.UsageError("a code with feedback needs --device: a recording cannot answer")
+        back = self.feedback_device or self.device.return_path()
+        if back.is_radio and self.feedback_freq in (None, self.freq):
+            raise click.UsageError("feedback over a radio needs a --feedback-freq of its own")
+        if not (back.is_radio or self.device.is_radio):
+            options.refuse_given("is for a radio", "bandwidth")
+        forward = self._settings(self.device, self.freq, is_sender, is_own=True)
+        backward = self._settings(back, self.feedback_freq, not is_sender, is_own=False)
+        return self._pair(
+            *((forward, backward) if is_sender else (backward, forward)), level, centre
+        )
+
+    def _pair(
+        self, sent: RadioSettings, heard: RadioSettings, level: float, centre: float | None
+    ) -> tuple[Destination, Origin]:
+        return (
+            Destination(sent, amplitude=level, timeout=self.seconds),
+            Origin(heard, offset=centre, max_offset=self.max_offset, timeout=self.seconds),
+        )
+
+
+NAMES = tuple(field.name for field in fields(RadioFlags))
 
 
 def shared(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the shared options, and passes them to the command as `radio`."""
+
+    @functools.wraps(command)
+    def gathered(**values: Any) -> Any:
+        return command(radio=RadioFlags(*(values.pop(name) for name in NAMES)), **values)
+
+    decorated: Callable[..., Any] = gathered
     for option in reversed(_SHARED):
-        command = option(command)
-    return command
-
-
-def device_of(given: dict[str, Any], recording: str | None) -> Device | None:
-    if bool(recording) == bool(given["device"]):
-        raise click.UsageError("give either a recording or --device")
-    if recording:
-        if given["gain"] is not None or given["antenna"]:
-            raise click.UsageError("--gain and --antenna are for a radio, not a recording")
-        return None
-    rate = given["sample_rate"] or DEFAULT_SAMPLE_RATE
-    return Device(given["device"], rate, given["freq"], given["gain"], given["antenna"])
-
-
-def samples_per_symbol(given: dict[str, Any]) -> int:
-    rate = given["sample_rate"] or DEFAULT_SAMPLE_RATE
-    ratio = rate / given["symbol_rate"] if given["symbol_rate"] else 2
-    if abs(ratio - round(ratio)) > 1e-6 or not 2 <= round(ratio) <= 32:
-        raise click.UsageError(
-            f"the sample rate must be 2, 3, ... or 32 times the symbol rate, not {ratio:g}"
-        )
-    return round(ratio)
-
-
-def max_offset(given: dict[str, Any]) -> float:
-    return 0.2 if given["wide"] else 0.025
+        decorated = option(decorated)
+    return decorated

@@ -1,12 +1,14 @@
-from typing import Any
-
 import click
 
 from .. import registry
-from ..blocks.simulated_air import Air, send_over_air
-from ..blocks.stream_transfer import TransferReport, send_file
 from ..errors import DataLostError, printable
-from . import options, two_way
+from ..feedback.pairs import feedback_code
+from ..flowgraphs.air import Air
+from ..flowgraphs.send_air import send_over_air
+from ..flowgraphs.send_stream import send_file
+from ..flowgraphs.two_way import send_two_way
+from ..transfer.packets import TransferReport
+from . import options
 from .terminal import ProgressBar, note
 
 
@@ -38,57 +40,54 @@ def conclude(report: TransferReport, output: str) -> None:
 )
 @click.option(
     "--carrier-offset",
-    type=options.real("SHARE", -0.25, 0.25),
-    help="Air: of the symbol rate.  [default: 0.01]",
+    type=options.real("FRACTION", -0.25, 0.25),
+    default=Air.carrier_offset,
+    show_default=True,
+    help="Air: as a fraction of the symbol rate.",
 )
 @click.option(
     "--clock-ppm",
     type=options.real("PPM", -1000, 1000),
-    help="Air: the clock's error.  [default: 20]",
+    default=Air.clock_ppm,
+    show_default=True,
+    help="Air: the clock's error.",
 )
 @click.option("--echo-db", type=options.real("DB", -60, 0), help="Air: an echo one symbol late.")
 @click.option(
-    "--gain-db", type=options.real("DB", -120, 120), help="Air: the gain of signal and noise."
+    "--gain-db",
+    type=options.real("DB", -120, 120),
+    default=0.0,
+    help="Air: the gain of signal and noise.",
 )
 @click.option(
     "--burst-loss",
-    type=options.real("SHARE", 0, 1),
+    type=options.real("FRACTION", 0, 1),
     default=0.0,
-    help="For aic and harq: lose this share of the bursts each way.",
+    help="For aic and harq: lose this fraction of the bursts each way.",
 )
 def command(
-    file: str,
-    output: str,
-    code: str,
-    mod: str | None,
-    demap_rounds: int,
-    channel: str,
-    snr: float,
-    seed: int,
-    air: bool,
-    burst_loss: float,
-    **of_air: Any,
-) -> None:
+    file: str, output: str, code: str, mod: str | None, demap_rounds: int, channel: str, snr: float,
+    seed: int, air: bool, carrier_offset: float, clock_ppm: float, echo_db: float | None,
+    gain_db: float, burst_loss: float,
+) -> None:  # fmt: skip
     """Send FILE through a flowgraph over a simulated channel."""
-    given = {key: value for key, value in of_air.items() if value is not None}
-    is_two_way = two_way.is_two_way(code)
-    if given and not (air or is_two_way):
-        raise click.UsageError(f"--{next(iter(given)).replace('_', '-')} needs --air")
+    is_two_way = options.is_two_way(code)
     if is_two_way:
-        return conclude(
-            two_way.send(
-                file, output, code, mod, Air(snr, seed=seed, channel=channel, **given), burst_loss
-            ),
-            output,
-        )
-    if burst_loss:
-        raise click.UsageError("--burst-loss is for a code with feedback")
-    built = options.link_of(code, mod, demap_rounds)
+        options.refuse_given("does not apply to a code with feedback", "demap_rounds")
+    else:
+        options.refuse_given("is for a code with feedback", "burst_loss")
     with ProgressBar() as bar:
-        if air:
+        if air or is_two_way:
+            path = Air(snr, carrier_offset, clock_ppm, echo_db, gain_db, seed, channel)
+        if is_two_way:
+            points = registry.modulation(options.mod_for(code, mod) or "")
+            report = send_two_way(file, output, feedback_code(code), points, path, burst_loss, bar)
+        elif air:
             report = send_over_air(
-                file, output, built, Air(snr, seed=seed, channel=channel, **given), progress=bar
+                file, output, options.link_of(code, mod, demap_rounds), path, bar
             )
         else:
-            report = send_file(file, output, built, registry.channel(channel), snr, seed, bar)
+            options.refuse_given("needs --air", "carrier_offset", "clock_ppm", "echo_db", "gain_db")
+            link = options.link_of(code, mod, demap_rounds)
+            report = send_file(file, output, link, registry.channel(channel), snr, seed, bar)
     conclude(report, output)

@@ -1,6 +1,5 @@
 """Tables and progress bars. Results go to stdout and progress to stderr."""
 
-import io
 import json
 import sys
 import time
@@ -14,10 +13,6 @@ from rich.table import Table
 
 from ..errors import printable
 from ..progress import Progress
-
-# Every command imports this module. Python escapes what stderr cannot show, but not stdout.
-if isinstance(sys.stdout, io.TextIOWrapper):
-    sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _shown(text: object, console: Console) -> str:
@@ -93,6 +88,10 @@ class ProgressBar(Progress):
             share = f": {done / total:.0%}" if done >= total / 100 > 0 else ""
             print(f"{stage}{share} {note}".rstrip(), file=sys.stderr, flush=True)
         self._stage = stage
+
+    def notes(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            note(line)
 
     def __enter__(self) -> "ProgressBar":
         if not self._bar.disable:

@@ -6,15 +6,13 @@ from pathlib import Path
 
 from .. import registry, specs
 from ..analysis import from_sounding
-from ..blocks.sounding_blocks import read_sounding
 from ..errors import quoted
 from ..files import check_writable, file_error
+from ..flowgraphs.sounding import read_sounding
 from ..modem.air_names import UnknownLinkError, modulation_name, modulation_named
 from ..modulations.base import Modulation
 from ..modulations.information import gmi_needed
-from ..radio.recordings import Recording
 from . import options
-from .rx import layout
 from .terminal import ProgressBar, print_table, say
 
 #: Bits a symbol. Less than this is under 0.1 dB.
@@ -49,10 +47,8 @@ def train(
     new_bits = int(size[1]).bit_length() - 1 if size else None
     for ending in (".csv", ".safetensors"):
         check_writable(f"{stem}{ending}")
-    recording = Recording.open(path)
-    bursts = read_sounding(
-        recording, layout(recording, {"sample_rate": None, "symbol_rate": None}, None), 0.2
-    )
+    with ProgressBar() as bar:
+        bursts = read_sounding(path, bar)
     if not bursts:
         raise file_error(path, "no sounding was heard in it. Record `learnphy tx --sounding`")
     try:

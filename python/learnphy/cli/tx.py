@@ -1,89 +1,36 @@
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack
-from typing import Any
-
 import click
-from gnuradio import gr
 
 from .. import registry
-from ..blocks.burst_blocks import Transmitter, burst_encoder, burst_shaper
-from ..blocks.burst_transfer import Feeder, payload_size
-from ..blocks.python_block import run_to_end
-from ..blocks.recording_blocks import RecordingSink
-from ..blocks.simulated_air import AMPLITUDE, Air
-from ..blocks.sounding_blocks import SoundingEncoder
-from ..errors import DataLostError
-from ..modem import sounding
-from ..progress import Standstill
-from ..radio.devices import Device
-from ..radio.recordings import RecordingWriter
-from ..transfer.datagrams import datagrams
-from ..transfer.packets import Outgoing
-from . import options, radio_options, two_way
-from .terminal import ProgressBar, note
+from ..feedback.pairs import feedback_code
+from ..flowgraphs.air import Air
+from ..flowgraphs.transmit import Transmission, transmit_file, transmit_sounding
+from ..flowgraphs.two_way import transmit_two_way
+from . import options, radio_options
+from .radio_options import RadioFlags
+from .terminal import ProgressBar, note, print_json
 
 
-def transmit(
-    near: Any,
-    messages: Iterator[Any],
-    total: int,
-    enough: int,
-    output: str | None,
-    device: Device | None,
-    timeout: float,
-    given: dict[str, Any],
-    about: str,
-) -> None:
-    """Runs `near` into a recording or a device. After `enough` messages, a receiver may leave."""
-    with ExitStack() as stack:
-        if output:
-            rate = given["sample_rate"] or radio_options.DEFAULT_SAMPLE_RATE
-            writer = RecordingWriter(
-                output,
-                sample_rate=rate,
-                symbol_rate=rate / radio_options.samples_per_symbol(given),
-                frequency=given["freq"],
-                description=about,
-            )
-            sink = RecordingSink(stack.enter_context(writer))
-        else:
-            assert device
-            sink = device.open(transmit=True)
-        flowgraph, bar = gr.top_block("learnphy_tx"), stack.enter_context(ProgressBar())
-        air = (
-            []
-            if given["snr"] is None
-            else [Air(given["snr"], channel=given["channel"] or "awgn").block()]
+def _report(sent: Transmission, is_two_way: bool, as_json: bool) -> None:
+    if as_json:
+        counts = {"bytes": sent.size, "bursts": sent.bursts, "passes": sent.passes}
+        print_json(
+            {"link": sent.description, **counts, "samples": sent.samples, "radios": sent.radios}
         )
-        flowgraph.connect(near, *air, sink)
-        feeder = stack.enter_context(Feeder(near, messages))
-        standstill = Standstill()
-
-        def tick() -> bool:
-            bar.update("Sending", feeder.sent, total)
-            taken = sink.nitems_read(0)
-            may_leave = taken and feeder.sent > enough + 32
-            if standstill.seconds(taken) < (min(timeout, 2) if may_leave else timeout):
-                return False
-            if not may_leave and (not taken or total <= enough or feeder.sent < total):
-                raise DataLostError(
-                    f"nothing took the samples for {timeout:g} s. Is the receiver running?"
-                )
-            return True
-
-        run_to_end(flowgraph, [feeder, sink], tick)
-        if output:
-            writer.commit()
-        else:
-            time.sleep(0.3)  # the device still holds the last samples
+    elif is_two_way:
+        note(f"Delivered {sent.size} bytes with {sent.description}")
+    elif sent.size is None:
+        note(f"Sent {sent.description}, in {sent.passes * sent.bursts} bursts")
+    else:
+        times = f", {sent.passes} times" if sent.passes > 1 else ""
+        note(f"Sent {sent.size} bytes in {sent.bursts} bursts of {sent.description}{times}")
 
 
 @click.command()
 @click.argument("file", required=False)
 @click.option(
-    "-o", "--output", metavar="RECORDING", help="Ends in .sigmf-meta, .cf32, .cs16, .cs8 or .cu8."
+    "-o", "--output", metavar="RECORDING", help="Write the samples to a file, or with - to a pipe."
 )
+@radio_options.sample_format
 @radio_options.shared
 @options.code
 @options.mod
@@ -105,57 +52,36 @@ def transmit(
 @click.option("--channel", metavar="SPEC", help="With --snr: the impairments on the way.")
 @click.option("--burst-bytes", type=click.IntRange(1), help="[default: 1500]")
 @radio_options.amplitude
+@options.as_json
 def command(
-    file: str | None,
-    is_sounding: bool,
-    output: str | None,
-    code: str,
-    mod: str | None,
-    repeat: int,
-    burst_bytes: int | None,
-    amplitude: float,
-    timeout: float,
-    **given: Any,
-) -> None:
-    """Send FILE through a radio, or into a recording."""
+    file: str | None, is_sounding: bool, output: str | None, sample_format: str | None,
+    radio: RadioFlags, code: str, mod: str | None, repeat: int, snr: float | None,
+    channel: str | None, burst_bytes: int | None, amplitude: float, as_json: bool,
+) -> None:  # fmt: skip
+    """Send FILE through a radio, or into a recording. A FILE of - is standard input."""
     if bool(file) == is_sounding:
         raise click.UsageError("give either a FILE or --sounding")
-    rate = radio_options.samples_per_symbol(given)
-    if given["channel"] and given["snr"] is None:
-        raise click.UsageError("--channel needs --snr")
-    if given["snr"] is not None and (
-        (rate, amplitude) != (2, AMPLITUDE) or two_way.is_two_way(code)
-    ):
-        raise click.UsageError("--snr needs the usual rates and amplitude, and a one-way code")
-    if file and two_way.is_two_way(code):
-        return two_way.transmit(file, output, code, mod, amplitude, timeout, given)
-    device = radio_options.device_of(given, output)
-    shaper = burst_shaper(
-        rate, amplitude, device.flush if device else 64 * (given["snr"] is not None)
-    )
-    if not file:
-        points, total = registry.modulation(mod or "qam64"), repeat * sounding.BURSTS
-        near, about = Transmitter(SoundingEncoder(points), shaper), f"a sounding with {points}"
-        transmit(
-            near, (b"" for _ in range(total)), total, 32, output, device, timeout, given, about
-        )
-        return note(f"Sent {about}, in {total} bursts")
-    link = options.link_of(code, mod)
-    near = Transmitter(burst_encoder(link), shaper)
-    with Outgoing(file, payload_size(link, burst_bytes)) as outgoing:
-        messages = (x for _ in range(repeat) for x in datagrams(outgoing))
-        transmit(
-            near,
-            messages,
-            repeat * outgoing.count,
-            outgoing.count,
-            output,
-            device,
-            timeout,
-            given,
-            str(link),
-        )
-    note(
-        f"Sent {outgoing.size} bytes in {outgoing.count} bursts of {link}"
-        + (f", {repeat} times" if repeat > 1 else "")
-    )
+    if output == "-":
+        options.refuse_given("would mix with the samples on standard output", "as_json")
+    if snr is None:
+        options.refuse_given("needs --snr", "channel")
+    if is_sounding:
+        options.refuse_given("does not apply to a sounding", "code", "burst_bytes")
+    is_two_way = options.is_two_way(code)
+    with ProgressBar() as bar:
+        if file and is_two_way:
+            ends = radio.duplex(is_sender=True, level=amplitude)
+            unused = ("output", "sample_format", "repeat", "burst_bytes", "snr")
+            options.refuse_given("does not apply to a code with feedback", *unused)
+            points = registry.modulation(options.mod_for(code, mod) or "")
+            sent = transmit_two_way(file, feedback_code(code), points, *ends, bar)
+        else:
+            air = None if snr is None else Air(snr, channel=channel or "awgn")
+            destination = radio.destination(output, sample_format, amplitude, air)
+            if file:
+                link = options.link_of(code, mod)
+                sent = transmit_file(file, link, destination, repeat, burst_bytes, bar)
+            else:
+                points = registry.modulation(mod or "qam64")
+                sent = transmit_sounding(points, destination, repeat, bar)
+    _report(sent, is_two_way, as_json)

@@ -145,7 +145,7 @@ class LearningReceiver(_End):
     def __init__(self, code: Code, start: Modulation) -> None:
         super().__init__(code, start)
         self._start, self._links = self.link, dict[int, Link]()
-        self.delivered = self.failed = 0
+        self.delivered = self.failed = self.probes = 0
         self.sender_is_done = False
 
     def _link(self, model: int) -> Link | None:
@@ -193,6 +193,7 @@ class LearningReceiver(_End):
     def _probe(self, serial: int, y: Array, noise_var: float) -> Array:
         if len(y) != self._probe_size:
             raise ValueError("its probe is for another number of points")
+        self.probes += 1
         cells = self._cells(serial)
         demapper = FittedModulation.fit(self._start.modulation.points, cells // 4, y, noise_var)
         lost, size = losses(demapper, cells // 4, y, noise_var), 4 * self._count

@@ -16,6 +16,8 @@ from ..native import derive_seed, lib
 from .air_names import SOUNDING, modulation_name
 
 VERSION, BURSTS, SYMBOLS = 1, 256, 8192
+#: Training needs at least so many bursts.
+LEAST_BURSTS = 32
 _FORMAT = struct.Struct(">BBxI2s")  # SOUNDING, VERSION, the burst's number, the modulation
 _SEED = 15
 #: A disc, stretched to reach as far out as QAM's corners.

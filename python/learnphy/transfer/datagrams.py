@@ -5,10 +5,24 @@ import struct
 from collections.abc import Iterator
 
 from ..files import PendingFile
+from ..links import Link
+from ..modem.payloads import most_bytes
 from .packets import MAX_FILE_BYTES, Incoming, Outgoing
 
 HEADER = struct.Struct(">4sII")  # the transfer's tag, its count of packets, this one's number
 MAX_PACKETS = 2**26
+DEFAULT_BURST_BYTES = 1500
+
+
+def payload_size(link: Link, burst_bytes: int | None) -> int:
+    """The bytes of the file in each burst."""
+    size = burst_bytes or min(DEFAULT_BURST_BYTES, most_bytes(link))
+    if not HEADER.size < size <= most_bytes(link):
+        raise ValueError(
+            f"a burst of {link} holds from {HEADER.size + 1} to {most_bytes(link)} bytes, "
+            f"not {size}"
+        )
+    return size - HEADER.size
 
 
 def datagrams(file: Outgoing) -> Iterator[bytes]:

@@ -12,6 +12,7 @@ import struct
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import BinaryIO
 
 import numpy as np
@@ -23,6 +24,22 @@ from ..files import FilePath, PendingFile, file_error
 FORMAT_VERSION = 1
 MANIFEST = struct.Struct(">BQ32s")  # version, size, SHA-256
 MAX_FILE_BYTES = 2**36
+
+
+@dataclass(frozen=True)
+class TransferReport:
+    """`size` is in bytes. `sent` and `lost` count frames, bursts or messages, as `unit` says."""
+
+    size: int
+    seconds: float
+    sent: int
+    lost: int
+    lost_names: str = ""
+    unit: str = "frames"
+
+    @property
+    def megabits_a_second(self) -> float:
+        return 8e-6 * self.size / self.seconds
 
 
 def _digest(file: BinaryIO) -> bytes:

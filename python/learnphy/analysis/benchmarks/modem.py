@@ -9,7 +9,7 @@ from gnuradio import blocks, gr
 
 from ...arrays import noise_var_of
 from ...blocks.burst_blocks import burst_receiver, burst_transmitter
-from ...blocks.burst_transfer import Feeder
+from ...flowgraphs.feeder import Feeder
 from ...links import Link, link
 from ...modem.air_names import name_of
 from ...modem.payloads import encode_payload

@@ -17,9 +17,11 @@ from ..files import PendingFile
 from ..modem.air_names import UnknownLinkError
 from ..modulations.base import Modulation
 from ..native import lib
-from ..transfer.packets import Incoming, Outgoing
+from ..transfer.packets import Incoming, Outgoing, TransferReport
 from .message_block import OUT, MessageBlock, burst_pdu, fact
-from .stream_transfer import TransferReport
+
+#: A FIN is not acknowledged, so it is sent several times.
+_FINS = 5
 
 
 class _Station(MessageBlock):
@@ -34,7 +36,7 @@ class _Station(MessageBlock):
             burst_loss,
             np.random.default_rng(seed),
         )
-        self.symbols_sent = 0
+        self.bursts_sent = self.symbols_sent = 0
 
     def handle(self, facts: Any, values: Array) -> None:
         noise_var = fact(facts, "noise_var")
@@ -53,6 +55,7 @@ class _Station(MessageBlock):
     def _send(self, bursts: Iterable[wire.Burst | None]) -> None:
         for burst in filter(None, bursts):
             format_bytes, symbols = wire.pack(burst, self.end.heard_db)
+            self.bursts_sent += 1
             self.symbols_sent += lib.burst_symbols(len(symbols))
             # Waiting here could lock the two ends against each other, and the protocol mends a
             # loss.
@@ -82,7 +85,7 @@ class FileSender(_Station):
             timeout,
             time.monotonic(),
         )
-        self._farewells = 0
+        self._fins = 0
 
     def _hear(self, burst: wire.Burst, noise_var: float) -> None:
         self.end.hear(burst, time.monotonic())
@@ -91,11 +94,12 @@ class FileSender(_Station):
     def tick(self) -> bool:
         """True once it is all over."""
         with self._turn:
-            self._send(
-                [self.end.farewell()] if self.end.is_done else self.end.poll(time.monotonic())
-            )
-            self._farewells += self.end.is_done
-        return self._farewells > 4
+            if not self.end.is_done:
+                self._send(self.end.poll(time.monotonic()))
+            elif self._fins < _FINS:
+                self._fins += 1
+                self._send([self.end.farewell()])
+        return self._fins == _FINS
 
 
 class FileReceiver(_Station):
@@ -107,10 +111,13 @@ class FileReceiver(_Station):
         own_mod: Modulation | None = None,
         burst_loss: float = 0,
         seed: int = 0,
+        own_code: FeedbackCode | None = None,
     ) -> None:
         super().__init__("learnphy_file_receiver", burst_loss, seed)
         self._target, self._max_size = target, max_size
-        self.end = ReceivingEnd(self._begin, self._deliver, timeout, time.monotonic(), own_mod)
+        self.end = ReceivingEnd(
+            self._begin, self._deliver, timeout, time.monotonic(), own_mod, own_code
+        )
         self._size = 0
 
     def _begin(self, payload: int, count: int) -> None:

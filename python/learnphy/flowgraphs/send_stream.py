@@ -2,36 +2,21 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from gnuradio import gr
 
 from ..arrays import Array, noise_var_of
+from ..blocks import compiled
+from ..blocks.link_blocks import receiver, transmitter
+from ..blocks.python_block import WORK_DONE, GuardedBlock, run_to_end
 from ..channels import Channel
 from ..files import FilePath, PendingFile
 from ..links import Link
 from ..native import lib
 from ..progress import SILENT, Progress
 from ..transfer.framing import Framing
-from ..transfer.packets import Incoming, Outgoing, describe_runs
-from . import compiled
-from .link_blocks import receiver, transmitter
-from .python_block import WORK_DONE, GuardedBlock, run_to_end
-
-
-@dataclass(frozen=True)
-class TransferReport:
-    size: int
-    seconds: float
-    sent: int
-    lost: int
-    lost_names: str = ""
-    unit: str = "frames"
-
-    @property
-    def megabits_a_second(self) -> float:
-        return 8e-6 * self.size / self.seconds
+from ..transfer.packets import Incoming, Outgoing, TransferReport, describe_runs
 
 
 class _PacketSource(GuardedBlock):

@@ -1,0 +1,1 @@
+"""Whole jobs as functions: each builds a flowgraph, runs it and reports."""
