@@ -3,11 +3,13 @@
 import inspect
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,6 +21,15 @@ from support import COMMAND, PINNED, ROOT, STOCK_MATRICES, free_port, wait_until
 from support import learnphy as learnphy_command
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+#: Today's examples, and those of release 1 that have changed since.
+FLOWGRAPHS = [
+    *EXAMPLES,
+    *(
+        x
+        for x in sorted(PINNED.rglob("*.grc"))
+        if x.read_text() not in map(Path.read_text, EXAMPLES)
+    ),
+]
 FORMS = sorted((ROOT / "grc").glob("*.block.yml"))
 
 
@@ -36,17 +47,29 @@ def environment(tmp_path_factory, loopback_radio):
     )
 
 
-def compiled(flowgraph, folder, environment):
-    grcc = subprocess.check_output(["which", "grcc"], text=True).strip()
-    done = subprocess.run(
-        [sys.executable, grcc, "-o", folder, flowgraph],
-        env=environment,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    (script,) = folder.glob("*.py")
-    return script
+def can_run(flowgraph):
+    return "torch" not in flowgraph.read_text() or find_spec("torch")
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory, environment):
+    """Gives a flowgraph's script. The compiler is slow to start, so it takes a folder at a time."""
+
+    @cache
+    def scripts_of(folder):
+        output = tmp_path_factory.mktemp("scripts")
+        flowgraphs = [x for x in FLOWGRAPHS if x.parent == folder and can_run(x)]
+        command = [sys.executable, shutil.which("grcc"), "-o", output, *flowgraphs]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert len(list(output.glob("*.py"))) == len(flowgraphs), "two flowgraphs have one id"
+        return output
+
+    def script_of(flowgraph):
+        name = yaml.safe_load(flowgraph.read_text())["options"]["parameters"]["id"]
+        return scripts_of(flowgraph.parent) / f"{name}.py"
+
+    return script_of
 
 
 def takes_ctrl_c(pid):
@@ -64,13 +87,13 @@ def echoed(data, port):
 
 
 @pytest.mark.parametrize(
-    "example", [*EXAMPLES, PINNED / "flowgraph.grc"], ids=lambda path: path.stem
+    "example", FLOWGRAPHS, ids=lambda path: "released_" * (path not in EXAMPLES) + path.stem
 )
-def test_example_compiles_and_runs(example, tmp_path, environment):
+def test_example_compiles_and_runs(example, tmp_path, environment, compiled):
     text = example.read_text()
-    if "torch" in text and not find_spec("torch"):
+    if not can_run(example):
         pytest.skip("torch is not installed")
-    script, port = compiled(example, tmp_path, environment), free_port()
+    script, port = compiled(example), free_port()
     arguments = ["--port", str(port)] if "udp" in example.name else []
     if "radio" in example.name:
         (tmp_path / "in").write_bytes(bytes(5000))

@@ -1,15 +1,69 @@
-"""Files that a release wrote. They never change: a new format gets a folder of its own."""
+"""A release's public surface, and files that it wrote.
+
+They never change: a new format gets a folder of its own. test_companion.py runs its examples.
+"""
 
 import json
 import shutil
+import subprocess
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
+import surface
 from gnuradio import learnphy
 from gnuradio.learnphy.analysis.checkpoint import Checkpoint
 from gnuradio.learnphy.analysis.result_files import read_results
-from support import PINNED, needs_torch, printed, random_bits, same_rate, with_noise
+from support import PINNED, ROOT, needs_torch, printed, random_bits, same_rate, with_noise
 from support import learnphy as command
+
+RELEASED = json.loads((PINNED / "surface.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("part", "today"),
+    [
+        ("python", surface.python_names),
+        ("commands", surface.commands),
+        ("specs", surface.specs),
+        ("forms", surface.forms),
+    ],
+)
+def test_names_arguments_and_defaults(part, today):
+    assert list(surface.breaks(RELEASED[part], today())) == []
+
+
+def test_members_of_what_the_names_return():
+    released = {
+        name: members
+        for name, members in RELEASED["members"].items()
+        if find_spec("torch") or "torch" not in name
+    }
+    assert list(surface.breaks(released, surface.members(RELEASED["python"]))) == []
+
+
+def test_names_in_the_headers():
+    options = ["-std=c++17", "-fsyntax-only", "-I", ROOT / "include"]
+    subprocess.run(["c++", *options, PINNED / "names.cc"], check=True)
+
+
+@pytest.mark.parametrize(
+    ("today", "complaint"),
+    [
+        (lambda a, b=1, c=2, *, d=3: None, None),
+        (lambda a=0, b=1: None, None),
+        (lambda a: None, "b is gone"),
+        (lambda a, b: None, "b/default is gone"),
+        (lambda a, b=2: None, "was '1' and is '2'"),
+        (lambda a, c=2, b=1: None, "order was"),
+        (lambda a, *, b=1: None, "order was"),
+        (lambda a, b=1, *, c: None, "c is new and required"),
+    ],
+)
+def test_only_additions_count_as_compatible(today, complaint):
+    released = surface.signature_of(lambda a, b=1: None)
+    found = " ".join(surface.breaks(released, surface.signature_of(today)))
+    assert complaint in found if complaint else not found
 
 
 def test_a_recording(tmp_path):
