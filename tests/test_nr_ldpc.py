@@ -21,7 +21,7 @@ DECODERS = ["min-sum", "sum-product"]
 
 def base_graph(number):
     """Rows of (row, column, eight shifts), read from the source as text."""
-    text = (ROOT / "lib/kernels/nr_base_graphs.cc").read_text()
+    text = (ROOT / "lib/kernels/ldpc/nr_base_graphs.cc").read_text()
     table = text.split(f"graph_{number}[]")[1].split(";")[0]
     return np.array(re.findall(r"\d+", table), int).reshape(-1, 10)
 

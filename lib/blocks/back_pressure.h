@@ -7,14 +7,14 @@
 namespace gr::learnphy {
 
 /*!
- * Waits until an input port has no more than `most` messages queued. Returns false
- * if the flowgraph is stopped first, or if the queue does not move for `patience` seconds.
+ * Waits until an input port has no more than `max_queued` messages queued. Returns false
+ * if the flowgraph is stopped first, or if the queue does not move for `timeout` seconds.
  */
-LEARNPHY_API bool wait_for_room(gr::basic_block& listener, const pmt::pmt_t& port, std::size_t most,
-                                double patience);
+LEARNPHY_API bool wait_for_room(gr::basic_block& listener, const pmt::pmt_t& port,
+                                std::size_t max_queued, double timeout);
 
 //! The same for every block that listens to an output port.
 LEARNPHY_API bool wait_for_listeners(gr::basic_block& block, const pmt::pmt_t& port,
-                                     std::size_t most, double patience);
+                                     std::size_t max_queued, double timeout);
 
 } // namespace gr::learnphy

@@ -4,7 +4,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/learnphy/burst_blocks.h>
 
-#include "../kernels/checks.h"
+#include "../kernels/common/checks.h"
 #include "back_pressure.h"
 #include "frame_block.h"
 
@@ -52,12 +52,12 @@ public:
         return true;
     }
 
-    int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
+    int general_work(int noutput_items, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& out) override
     {
         if (d_sent == d_samples.size() && !prime_soapy_sink() && !next_burst())
             return 0;
-        const std::size_t count = std::min<std::size_t>(room, d_samples.size() - d_sent);
+        const std::size_t count = std::min<std::size_t>(noutput_items, d_samples.size() - d_sent);
         std::copy_n(&d_samples[d_sent], count, static_cast<gr_complex*>(out[0]));
         d_sent += count;
         return count;
@@ -69,12 +69,13 @@ private:
     // first, alone.
     bool prime_soapy_sink()
     {
+        constexpr int priming_samples = 64, timeout_ms = 1000;
         if (!std::exchange(d_started, true) && (d_unprimed = soapy_sink_after(*this))) {
-            d_samples.assign(64, 0);
+            d_samples.assign(priming_samples, 0);
             start_burst();
             return true;
         }
-        for (int waits = 0; d_unprimed && !d_unprimed->nitems_read() && waits < 1000; ++waits)
+        for (int waits = 0; d_unprimed && !d_unprimed->nitems_read() && waits < timeout_ms; ++waits)
             std::this_thread::sleep_for(std::chrono::milliseconds(1));
         d_unprimed.reset();
         return false;
@@ -169,12 +170,14 @@ public:
         if (available[0] > 1 || !has_ended(1))
             return 0;
         publish(d_kernel.finish());
-        wait_for_listeners(*this, d_port, 0, patience);
+        wait_for_listeners(*this, d_port, 0, timeout);
         return WORK_DONE;
     }
 
 private:
-    static constexpr double patience = 5;
+    //! Seconds to wait for a listener that has stalled, and the PDUs that may queue for one.
+    static constexpr double timeout = 5;
+    static constexpr std::size_t max_queued_bursts = 16;
 
     bool has_ended(int left) const
     {
@@ -188,9 +191,9 @@ private:
         d_bad = d_kernel.bad_headers();
         d_newer = d_kernel.newer_headers();
         for (const received_burst& burst : found) {
-            pmt::pmt_t facts = pmt::make_dict();
+            pmt::pmt_t metadata = pmt::make_dict();
             const auto add = [&](const char* key, const pmt::pmt_t& value) {
-                facts = pmt::dict_add(facts, pmt::mp(key), value);
+                metadata = pmt::dict_add(metadata, pmt::mp(key), value);
             };
             add("format", pmt::init_u8vector(burst.format.size(), burst.format.data()));
             add("noise_var", pmt::from_double(burst.noise_var));
@@ -202,9 +205,9 @@ private:
             ++d_bursts;
             // A listener with no handler that has stalled is left to the scheduler, which prunes
             // its queue.
-            wait_for_listeners(*this, d_port, 16, patience);
-            message_port_pub(
-                d_port, pmt::cons(facts, pmt::init_c32vector(burst.symbols.size(), burst.symbols)));
+            wait_for_listeners(*this, d_port, max_queued_bursts, timeout);
+            message_port_pub(d_port, pmt::cons(metadata, pmt::init_c32vector(burst.symbols.size(),
+                                                                             burst.symbols)));
         }
     }
 

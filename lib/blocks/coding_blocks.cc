@@ -1,7 +1,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/learnphy/coding_blocks.h>
 
-#include "../kernels/checks.h"
+#include "../kernels/common/checks.h"
 #include "frame_block.h"
 
 namespace gr::learnphy {

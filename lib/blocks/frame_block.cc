@@ -10,7 +10,9 @@ namespace gr::learnphy {
 
 std::size_t backlog_items(std::size_t frame_size)
 {
-    return std::clamp<std::size_t>(256 * frame_size, 1 << 16, 1 << 21);
+    // Four times the 64 lanes of the widest decoder, within bounds on latency and memory.
+    constexpr std::size_t frames = 256, min_items = 1 << 16, max_items = 1 << 21;
+    return std::clamp(frames * frame_size, min_items, max_items);
 }
 
 void keep_backlog(gr::block& block)
@@ -36,9 +38,9 @@ void forward_tags(gr::block& block, std::size_t items, std::size_t in_size,
     std::vector<tag_t> tags;
     ports->get_tags_in_range(tags, 0, first, first + items, block.unique_id());
     for (tag_t& tag : tags) {
-        const uint64_t place = tag.offset - first;
+        const uint64_t position = tag.offset - first;
         for (int port = 0; port < ports->noutputs(); ++port) {
-            tag.offset = ports->nitems_written(port) + place * out_sizes[port] / in_size;
+            tag.offset = ports->nitems_written(port) + position * out_sizes[port] / in_size;
             ports->add_item_tag(port, tag);
         }
     }
@@ -49,13 +51,13 @@ frame_block::frame_block(std::vector<std::size_t> in_sizes, std::vector<std::siz
     : d_in_sizes(std::move(in_sizes)), d_out_sizes(std::move(out_sizes)), d_ending(ending)
 {
     // The scheduler sizes the buffers on both sides from these two.
-    const std::size_t most_in = *std::max_element(d_in_sizes.begin(), d_in_sizes.end());
-    const std::size_t most_out = *std::max_element(d_out_sizes.begin(), d_out_sizes.end());
-    set_output_multiple(most_out);
-    set_relative_rate(uint64_t(most_out), uint64_t(most_in));
+    const std::size_t max_in = *std::max_element(d_in_sizes.begin(), d_in_sizes.end());
+    const std::size_t max_out = *std::max_element(d_out_sizes.begin(), d_out_sizes.end());
+    set_output_multiple(max_out);
+    set_relative_rate(uint64_t(max_out), uint64_t(max_in));
     set_tag_propagation_policy(TPP_DONT);
     for (std::size_t port = 0; port < d_out_sizes.size(); ++port)
-        set_min_output_buffer(port, backlog_items(most_out));
+        set_min_output_buffer(port, backlog_items(max_out));
 }
 
 bool frame_block::stop()
@@ -85,15 +87,15 @@ int frame_block::general_work(int noutput_items, gr_vector_int& available,
     for (std::size_t port = 0; port < in.size(); ++port)
         streams.inputs.emplace_back(in[port], streams.frames * d_in_sizes[port]);
 
-    std::size_t taken = streams.inputs[0].second;
+    std::size_t consumed = streams.inputs[0].second;
     std::vector<char> padded;
     if (streams.frames == 0) {
-        taken = items_to_pad();
-        if (taken == 0)
+        consumed = items_to_pad();
+        if (consumed == 0)
             return 0;
         const std::size_t item_size = input_signature()->sizeof_stream_item(0);
         padded.resize(d_in_sizes[0] * item_size);
-        std::memcpy(padded.data(), in[0], taken * item_size);
+        std::memcpy(padded.data(), in[0], consumed * item_size);
         streams.frames = 1;
         streams.inputs[0] = {padded.data(), d_in_sizes[0]};
     }
@@ -102,9 +104,9 @@ int frame_block::general_work(int noutput_items, gr_vector_int& available,
 
     process(streams);
 
-    forward_tags(*this, taken, d_in_sizes[0], d_out_sizes);
+    forward_tags(*this, consumed, d_in_sizes[0], d_out_sizes);
     for (std::size_t port = 0; port < in.size(); ++port)
-        consume(port, port == 0 ? taken : streams.inputs[port].second);
+        consume(port, port == 0 ? consumed : streams.inputs[port].second);
     for (std::size_t port = 0; port < out.size(); ++port)
         produce(port, streams.outputs[port].second);
     return WORK_CALLED_PRODUCE;

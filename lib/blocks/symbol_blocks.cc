@@ -1,7 +1,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/learnphy/symbol_blocks.h>
 
-#include "../kernels/checks.h"
+#include "../kernels/common/checks.h"
 #include "frame_block.h"
 
 namespace gr::learnphy {
@@ -37,9 +37,9 @@ std::size_t checked_frame_bits(const constellation& points, std::size_t frame_bi
     return in_range("frame_bits", frame_bits, 0, 1 << 20) ? frame_bits : points.bits_per_symbol();
 }
 
-io_signature::sptr symbols(int most_ports)
+io_signature::sptr symbols(int max_ports)
 {
-    return io_signature::make(1, most_ports, sizeof(gr_complex));
+    return io_signature::make(1, max_ports, sizeof(gr_complex));
 }
 
 class mapper_impl : public mapper_bc, public frame_block

@@ -1,4 +1,4 @@
-file(GLOB kernel_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB kernel_sources CONFIGURE_DEPENDS */*.cc)
 add_library(learnphy-kernels OBJECT ${kernel_sources})
 target_include_directories(learnphy-kernels
     PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/../../include

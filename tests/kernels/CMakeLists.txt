@@ -11,7 +11,8 @@ add_subdirectory(../../lib/kernels kernels)
 
 if(LEARNPHY_FUZZER)
     # No parser runs these, and with the sanitizers each takes clang many minutes.
-    set(unused bcjr.cc demapper.cc rsc_urc.cc table_turbo.cc turbo.cc)
+    set(unused mapping/demapper.cc trellis/bcjr.cc trellis/rsc_urc.cc trellis/table_turbo.cc
+               trellis/turbo.cc)
     list(TRANSFORM unused PREPEND ../../lib/kernels/)
     set_source_files_properties(${unused} TARGET_DIRECTORY learnphy-kernels
                                 PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")

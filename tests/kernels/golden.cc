@@ -1,5 +1,5 @@
 // Prints what the kernels put on the air, a line of "name hexadecimal" each, for check_golden.py.
-#include "../../lib/kernels/burst_layout.h"
+#include "../../lib/kernels/modem/burst_layout.h"
 #include "support.h"
 
 #include <gnuradio/learnphy/aic.h>

@@ -1,6 +1,6 @@
 #include "parsers.h"
 
-#include "../../lib/kernels/burst_layout.h"
+#include "../../lib/kernels/modem/burst_layout.h"
 #include "support.h"
 
 #include <gnuradio/learnphy/aic.h>

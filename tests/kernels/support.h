@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../../lib/kernels/complex_math.h"
+#include "../../lib/kernels/common/complex_math.h"
 
 #include <gnuradio/learnphy/random.h>
 

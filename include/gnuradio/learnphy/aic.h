@@ -10,19 +10,29 @@
 /*!
  * \file
  * The Accumulative Iterative Code. The receiver feeds back its quantised LLRs; the sender
- * compresses the places where they are wrong and sends that; and so on until a round has no error.
+ * compresses the positions where their signs are wrong and sends that; and so on until a round has
+ * no error.
  *
- * A quantised LLR is 0 for an erasure, or a level from 1 to 8 with the LLR's sign.
+ * A quantised LLR is 0 for an erasure, or a level from 1 to 8 with the LLR's sign: positive means
+ * 1. Bits are unpacked. One thread at a time may use a sender or a receiver.
  */
 
 namespace gr::learnphy {
 
+//! The most magnitudes that a quantised LLR can have, beside the erasure.
 constexpr unsigned max_levels = 8;
 
-//! Level r begins at `thresholds[r - 1]`. Below the first, which may be 0, is the erasure.
+/*!
+ * \brief Quantises LLRs, ln P(1)/P(0), to signed levels.
+ *
+ * \param thresholds 1 to `max_levels` rising magnitudes. Level r begins at `thresholds[r - 1]`.
+ *        Below the first, which may be 0, is the erasure.
+ * \param levels one for each LLR
+ */
 LEARNPHY_API void quantise(span<const float> llrs, span<const float> thresholds,
                            span<int8_t> levels);
 
+//! The entropy coder that compresses the error pattern.
 enum class source_coding {
     huffman,   //!< 8 bits at a time, with a shorter codebook for each level's last segment
     arithmetic //!< it also uses the length, which the receiver knows, to carry information
@@ -36,13 +46,18 @@ public:
     source_coder(std::vector<uint8_t> odds, source_coding coding);
     ~source_coder();
 
+    //! The odds that the coder was built with, one for each level.
     const std::vector<uint8_t>& odds() const;
 
-    //! Unpacked bits, whose number is a multiple of `multiple` and not 0.
+    /*!
+     * Compresses the errors of `levels` against the bits `sent`, one for each level. `compressed`
+     * is resized to a multiple of `multiple` unpacked bits (1 to 16), and is never empty.
+     */
     void encode(span<const int8_t> levels, span<const uint8_t> sent, unsigned multiple,
                 std::vector<uint8_t>& compressed) const;
 
-    //! The bits that were sent. Any input gives some answer.
+    //! The inverse of encode(): resizes `sent` to one bit for each level. Any input gives some
+    //! answer.
     void decode(span<const int8_t> levels, span<const uint8_t> compressed,
                 std::vector<uint8_t>& sent) const;
 
@@ -51,6 +66,7 @@ private:
     std::unique_ptr<const tables> d_tables;
 };
 
+//! What both ends must agree on. A message has `k` bits, and gets at most `max_rounds` rounds.
 struct aic_config {
     std::size_t k = 54;
     source_coding coding = source_coding::huffman;
@@ -58,30 +74,36 @@ struct aic_config {
     unsigned multiple = 2;
     unsigned max_rounds = 64;
 
-    //! A round any longer shows that the channel carries nothing, and ends the message.
+    //! In bits. A longer round shows that the channel carries nothing, and ends the message.
     std::size_t longest_round() const { return 2 * k + 256; }
 };
 
 //! What the receiver chooses for its SNR. It sends all but the thresholds in its first feedback.
 struct aic_model {
-    std::vector<float> thresholds;
-    std::vector<uint8_t> odds;
+    std::vector<float> thresholds; //!< as for quantise()
+    std::vector<uint8_t> odds;     //!< as for source_coder
     //! For each level from the highest down to 1: its share, in 256ths, of those not above it.
     std::vector<uint8_t> shares;
 };
 
+//! The sending end: start() a message, then send round() and advance() while it is waiting.
 class LEARNPHY_API aic_sender
 {
 public:
+    //! `failed` means that the message ran past `max_rounds` or longest_round().
     enum class state { idle, waiting, delivered, failed };
 
+    //! Throws unless k is 1 to 65536, `multiple` 1 to 16 and `max_rounds` 1 to 255.
     explicit aic_sender(const aic_config& config);
 
+    //! Begins a message of k bits, in place of any other.
     void start(span<const uint8_t> message);
 
-    //! False, with nothing changed, if the feedback is malformed or not for this round.
+    //! Takes the bytes that aic_receiver::receive() returned, and prepares the next round. Returns
+    //! false, with nothing changed, if they are malformed or not for this round.
     bool advance(span<const uint8_t> feedback);
 
+    //! The state of the current message.
     state status() const { return d_state; }
     //! The bits to send while waiting.
     const std::vector<uint8_t>& round() const { return d_round; }
@@ -95,15 +117,18 @@ private:
     std::vector<int8_t> d_levels;
 };
 
+//! The receiving end: receive() each round, and finish() once the sender has delivered.
 class LEARNPHY_API aic_receiver
 {
 public:
+    //! The three vectors of `model` must have one entry for each level.
     aic_receiver(const aic_config& config, aic_model model);
 
-    //! Keeps one round's LLRs, and returns the feedback.
+    //! Stores one round, an LLR for each bit, and returns the feedback's bytes, which stay valid
+    //! until the next call.
     const std::vector<uint8_t>& receive(span<const float> llrs);
 
-    //! Decodes backwards from the last round, which must have had no error, and starts afresh.
+    //! Decodes the k bits backwards from the last round, which must have had no error, and resets.
     void finish(span<uint8_t> message);
 
 private:

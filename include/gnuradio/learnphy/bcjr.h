@@ -28,18 +28,27 @@ public:
     static constexpr std::size_t max_message_bits = 65536;
     static constexpr float llr_limit = 1e6f;
 
+    /*!
+     * \param message_bits in a frame, from 1 to `max_message_bits`
+     * \param terminated whether each frame has a tail that ends in state 0. All start there.
+     * \param rule log-MAP or max-log-MAP
+     */
     bcjr(const trellis& code, std::size_t message_bits, bool terminated,
          soft_rule rule = soft_rule::exact, simd_target target = simd_target());
     ~bcjr();
 
+    //! The message bits in a frame, without the tail.
     std::size_t message_bits() const;
+    //! The coded bits in a frame, with the tail.
     std::size_t coded_bits() const;
 
+    //! Writes the extrinsic LLRs of every frame. Throws unless the sizes agree.
     void decode(const bcjr_frames& frames);
 
     //! The same result from a plain scalar log-BCJR in double precision, for tests and for reading.
     void decode_reference(const bcjr_frames& frames) const;
 
+    //! Opaque; it is public only for the SIMD kernels.
     struct state;
 
 private:

@@ -12,18 +12,24 @@ namespace gr::learnphy {
 //! Nine bytes of the header that say how the payload was made. The modem only carries them.
 using burst_format = std::array<uint8_t, 9>;
 
+//! The most that the header's 20-bit length can say.
 constexpr std::size_t max_payload_symbols = (1 << 20) - 1;
 
 //! Wraps any symbols in a preamble, a header and pilots, and shapes them into samples.
 class LEARNPHY_API burst_modulator
 {
 public:
-    //! \param amplitude the RMS level. A burst whose peak would pass full scale is turned down.
+    /*!
+     * \param samples_per_symbol from 2 to 32
+     * \param amplitude the RMS level, where full scale is 1. A burst whose peak would pass full
+     *        scale is scaled down.
+     */
     explicit burst_modulator(unsigned samples_per_symbol = 2, float amplitude = 0.25f,
                              simd_target target = simd_target());
     ~burst_modulator();
 
-    //! The whole burst, with the filter's tail and a short silence after it.
+    //! Resizes `samples` to the whole burst, with the filter's tail and a short silence after it.
+    //! `payload` has 1 to `max_payload_symbols` symbols, of a mean power near 1.
     void modulate(const burst_format& format, span<const std::complex<float>> payload,
                   std::vector<std::complex<float>>& samples);
 
@@ -34,30 +40,33 @@ private:
 
 //! A payload as if synchronisation were ideal: symbols = sent + noise.
 struct received_burst {
-    burst_format format;
-    std::vector<std::complex<float>> symbols;
-    float noise_var;
-    double frequency_offset; //!< in cycles a symbol
-    double clock_offset;     //!< the symbols last 1 + this as long as they should
-    uint64_t first_sample, samples;
+    burst_format format;                      //!< as given to the modulator
+    std::vector<std::complex<float>> symbols; //!< without the pilots, at a gain of 1
+    float noise_var;                          //!< N0, the total complex variance
+    double frequency_offset;        //!< in cycles a symbol; positive if the carrier is too high
+    double clock_offset;            //!< the symbols last 1 + this as long as they should
+    uint64_t first_sample, samples; //!< where the burst lies in the stream
 };
 
 //! Finds bursts in a stream of 2 samples a symbol, at any gain, and recovers their payloads.
 class LEARNPHY_API burst_synchroniser
 {
 public:
-    //! \param max_offset the largest carrier offset to search, as a share of the symbol rate
+    //! \param max_offset the largest carrier offset to search, as a fraction of the symbol rate,
+    //! from 0 to 0.3
     explicit burst_synchroniser(double max_offset = 0.025, simd_target target = simd_target());
     ~burst_synchroniser();
 
-    //! Returns the bursts that these samples complete.
+    //! Takes the next samples of the stream, in any number, and returns the bursts that they
+    //! complete.
     std::vector<received_burst> push(span<const std::complex<float>> samples);
 
-    //! At the end of a stream: returns what can be had of the bursts that were still open.
+    //! At the end of a stream: returns the unfinished bursts, with zeros for their missing samples.
     std::vector<received_burst> finish();
 
-    //! Preambles whose header could not be read, and headers of a later version of the format.
+    //! The preambles so far whose header could not be decoded.
     uint64_t bad_headers() const;
+    //! The headers so far of a later version of the air format, whose bursts are skipped.
     uint64_t newer_headers() const;
 
 private:

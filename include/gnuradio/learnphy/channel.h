@@ -24,7 +24,7 @@ enum class disturbance {
  * The two binary channels scale their output so that a Gaussian demapper gives the true LLR.
  */
 struct flat_channel {
-    float noise_var = 0;
+    float noise_var = 0; //!< N0, the total complex variance
     //! Symbols that share a gain. 0 is no fading, and 1 a new gain for every symbol.
     uint64_t coherence = 0;
     uint64_t seed = 0;
@@ -33,6 +33,7 @@ struct flat_channel {
     double probability = -1;
 
     /*!
+     * Writes one `received` symbol for each that is `sent`.
      * \param first the position of `sent[0]` in the stream, which alone decides its noise and gain
      * \param gains as long as `sent`, or empty if not wanted
      */

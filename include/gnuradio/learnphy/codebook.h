@@ -7,7 +7,8 @@ namespace gr::learnphy {
 /*!
  * \brief Any list of 2^k real codewords, with a maximum-likelihood decoder.
  *
- * \param words one after another, indexed by the message with its first bit highest; k is 1 to 16
+ * \param words [2^k][n], of mean power 1, indexed by the message with its first bit highest
+ * \param k from 1 to 16
  * \param repeats how often each is sent in a row
  */
 LEARNPHY_API symbol_codec::sptr make_codebook(std::vector<float> words, unsigned k,

@@ -9,8 +9,9 @@
 
 namespace gr::learnphy {
 
+//! How the decoding of one frame went.
 struct decode_status {
-    int32_t iterations = 1;
+    int32_t iterations = 1; //!< 1 for a decoder that does not iterate
     //! The decoder's own stopping rule was met. Always true where it has none.
     bool converged = true;
 };
@@ -28,21 +29,23 @@ public:
     using sptr = std::shared_ptr<codec>;
     virtual ~codec() = default;
 
+    //! The message bits in a frame.
     virtual std::size_t k() const = 0;
+    //! The code bits in a frame.
     virtual std::size_t n() const = 0;
 
+    //! [frames][k] bits to [frames][n] bits. Throws unless the sizes agree.
     void encode(span<const uint8_t> messages, span<uint8_t> codewords);
 
-    //! \param status one for each frame, or empty
+    //! [frames][n] LLRs to [frames][k] bits. `status` has one entry for each frame, or is empty.
     void decode(span<const float> llrs, span<uint8_t> messages, span<decode_status> status = {});
 
-    /*!
-     * As decode(), and also writes what the code says of each code bit beyond its own LLR.
-     * Only the LDPC codes can; the others throw.
-     */
+    //! As decode(), and also writes [frames][n] extrinsic LLRs: each code bit's a-posteriori LLR
+    //! less its input. Throws unless has_soft_output().
     void decode_soft(span<const float> llrs, span<uint8_t> messages, span<float> extrinsic,
                      span<decode_status> status = {});
 
+    //! Whether decode_soft() is available, as it is for the LDPC codes.
     virtual bool has_soft_output() const { return false; }
 
 protected:
@@ -55,6 +58,7 @@ protected:
         std::size_t frames;
     };
 
+    //! Held during decode_frames(). A subclass with another way to decode must hold it too.
     std::mutex d_decoding;
 
 private:
@@ -64,7 +68,7 @@ private:
     std::mutex d_encoding;
 };
 
-//! No code at all: the decoder takes the sign of each LLR.
+//! No code at all, with n = k from 1 to 65536: the decoder takes the sign of each LLR.
 LEARNPHY_API codec::sptr make_uncoded(std::size_t k);
 
 } // namespace gr::learnphy

@@ -15,6 +15,7 @@ struct observation {
     float noise_var;                            //!< N0, the total complex variance
     span<const std::complex<float>> gains = {}; //!< one a symbol, or empty for 1
 
+    //! `count` symbols from `first` on, with their gains.
     observation part(std::size_t first, std::size_t count) const
     {
         return {symbols.subspan(first, count), noise_var, gains.subspan(first, count)};
@@ -33,22 +34,27 @@ class LEARNPHY_API constellation
 public:
     static constexpr std::size_t max_points = 1024;
 
+    //! The points are used as given, not normalised. Their magnitudes must be at most 1000.
     explicit constellation(std::vector<std::complex<float>> points,
                            soft_rule rule = soft_rule::exact, simd_target target = simd_target());
 
+    //! The points, indexed by label.
     const std::vector<std::complex<float>>& points() const { return d_points; }
+    //! The base-2 logarithm of the number of points.
     unsigned bits_per_symbol() const { return d_bits; }
+    //! The symbols that carry a frame of `frame_bits` bits.
     std::size_t frame_symbols(std::size_t frame_bits) const
     {
         return (frame_bits + d_bits - 1) / d_bits;
     }
 
+    //! [frames][frame_bits] unpacked bits to [frames][frame_symbols(frame_bits)] symbols.
     void map(span<const uint8_t> bits, std::size_t frame_bits,
              span<std::complex<float>> symbols) const;
 
     /*!
-     * Writes ln P(1)/P(0) for each bit but the padding. The result is always finite, and a symbol
-     * or gain that is not gives 0.
+     * Whole frames of symbols to [frames][frame_bits] LLRs, ln P(1)/P(0). The result is always
+     * finite, and a symbol or gain that is not gives 0.
      * \param prior LLRs laid out like `llrs`, or empty. With them the result is extrinsic.
      */
     void demap(const observation& received, std::size_t frame_bits, span<float> llrs,
@@ -64,7 +70,7 @@ private:
     simd_target d_target;
 };
 
-//! Throws unless `noise_var` is a finite number, 0 or more.
+//! Throws unless `noise_var` is from 0 to 1e30.
 LEARNPHY_API void check_noise_var(double noise_var);
 
 } // namespace gr::learnphy

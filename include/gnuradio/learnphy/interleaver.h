@@ -7,6 +7,7 @@
 
 namespace gr::learnphy {
 
+//! A permutation, and the spread S that it reaches.
 struct s_random_interleaver {
     //! Output i is input `order[i]`.
     std::vector<uint32_t> order;
@@ -17,7 +18,8 @@ struct s_random_interleaver {
 //! An S-random interleaver with a spread near sqrt(size / 2), the same on every machine.
 LEARNPHY_API s_random_interleaver make_s_random(std::size_t size, uint64_t seed);
 
-//! LTE's quadratic permutation, or nothing if `size` is not one of its 188.
+//! LTE's quadratic permutation polynomial (QPP) interleaver, in which output i is input result[i].
+//! It is empty unless `size` is one of the 188 in TS 36.212.
 LEARNPHY_API std::vector<uint32_t> make_lte_interleaver(std::size_t size);
 
 } // namespace gr::learnphy

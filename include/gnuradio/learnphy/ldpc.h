@@ -7,18 +7,20 @@
 
 namespace gr::learnphy {
 
+//! The check-node update.
 enum class ldpc_rule {
-    min_sum,    //!< 8-bit, with a correction from the two weakest inputs
+    min_sum,    //!< 8-bit, with a correction from the smallest magnitudes
     sum_product //!< 32-bit floats
 };
 
 //! Both rules run on a layered schedule, and need LLRs of true magnitude.
 struct ldpc_decoding {
     ldpc_rule rule = ldpc_rule::min_sum;
-    int iterations = 50;
-    bool stop_early = true;
+    int iterations = 50;    //!< the most, from 1 to 1000
+    bool stop_early = true; //!< stop once every check is satisfied
 };
 
+//! A sparse parity-check matrix, of at most `max_size` rows and columns. Indices start at 0.
 struct parity_checks {
     static constexpr std::size_t max_size = 1 << 17, max_ones = 1 << 21;
 
@@ -33,11 +35,13 @@ struct parity_checks {
 class LEARNPHY_API ldpc : public codec
 {
 public:
+    //! n is the number of columns that are not punctured. Throws if the matrix is malformed.
     static std::shared_ptr<ldpc> make(const parity_checks& matrix,
                                       const ldpc_decoding& decoding = {},
                                       simd_target target = simd_target());
 
-    //! The columns that those left of them do not determine: so the first k, wherever that can be.
+    //! The k columns that carry the message. They are those that the columns to their left do not
+    //! determine, so the first k wherever that is possible.
     virtual const std::vector<uint32_t>& message_columns() const = 0;
 
     //! The size of the circulants that were found. With none it is 1, and lanes run across frames.
@@ -53,13 +57,17 @@ struct nr_ldpc_config {
     ldpc_decoding decoding = {};
 };
 
+//! The 5G NR LDPC code with its rate matching, and soft combining for HARQ.
 class LEARNPHY_API nr_ldpc : public codec
 {
 public:
+    //! k is 1 to 8448, and n a multiple of `interleaver_bits` up to 2^18.
     static std::shared_ptr<nr_ldpc> make(const nr_ldpc_config& config,
                                          simd_target target = simd_target());
 
+    //! The base graph in use: 1 or 2.
     virtual unsigned base_graph() const = 0;
+    //! Z, from 2 to 384.
     virtual unsigned lifting_size() const = 0;
 
     //! The edges of the graph that decodes one transmission.
@@ -68,9 +76,11 @@ public:
     //! LLRs in a frame's soft buffer. Codes of one k and base graph can share a buffer.
     virtual std::size_t buffer_size() const = 0;
 
-    //! Adds one transmission of each frame to its buffer, which begins as zeros.
+    //! Adds [frames][n] LLRs of one transmission to [frames][buffer_size()] soft buffers, which
+    //! begin as zeros.
     virtual void combine(span<const float> llrs, span<float> buffers) const = 0;
 
+    //! [frames][buffer_size()] LLRs to [frames][k] bits. `status` is as for decode().
     virtual void decode_combined(span<const float> buffers, span<uint8_t> messages,
                                  span<decode_status> status = {}) = 0;
 };

@@ -8,12 +8,13 @@
 
 namespace gr::learnphy {
 
+//! The sizes and the decoder of rsc_urc. A frame has `n` code bits, from 48 to 65536.
 struct rsc_urc_config {
     std::size_t n = 960;
     //! 0 takes the k of rate 1/2 less the tail. A larger k punctures the RSC's parity bits.
     std::size_t k = 0;
-    int iterations = 64;
-    bool stop_early = true;
+    int iterations = 64;    //!< the most, from 1 to 64
+    bool stop_early = true; //!< stop once every bit is reliable
     soft_rule rule = soft_rule::exact;
 };
 
@@ -21,6 +22,7 @@ struct rsc_urc_config {
 class LEARNPHY_API rsc_urc : public codec
 {
 public:
+    //! The serial concatenation, with an iterative BCJR decoder. Throws if a value is out of range.
     static std::shared_ptr<rsc_urc> make(const rsc_urc_config& config,
                                          simd_target target = simd_target());
 

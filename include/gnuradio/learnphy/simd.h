@@ -21,7 +21,9 @@ public:
     //! The targets that this build and this CPU both have, best first.
     static std::vector<std::string> available();
 
+    //! The name of this target, as available() gives it.
     std::string name() const;
+    //! This target's bit in Highway's masks, such as HWY_AVX2.
     int64_t highway_bit() const { return d_bit; }
 
 private:

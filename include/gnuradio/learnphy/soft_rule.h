@@ -2,7 +2,7 @@
 
 namespace gr::learnphy {
 
-//! How a soft decision combines the hypotheses that agree on a bit: all of them, or the best.
+//! How an LLR combines the hypotheses that agree on a bit: their sum (MAP), or the largest alone.
 enum class soft_rule { exact, max_log };
 
 } // namespace gr::learnphy

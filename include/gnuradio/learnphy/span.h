@@ -12,14 +12,17 @@ class span
 {
 public:
     span() = default;
+    //! `size` elements from `data`, which must outlive the span.
     span(T* data, std::size_t size) : d_data(data), d_size(size) {}
 
     template <class Container, class = std::enable_if_t<std::is_convertible_v<
                                    decltype(std::declval<Container&>().data()), T*>>>
+    //! All of anything with data() and size(), such as a vector or an array.
     span(Container&& container) : span(container.data(), container.size())
     {
     }
 
+    //! These are as in std::span, and check no bounds.
     T* data() const { return d_data; }
     std::size_t size() const { return d_size; }
     bool empty() const { return d_size == 0; }

@@ -14,8 +14,11 @@ namespace gr::learnphy {
 class LEARNPHY_API noise_aware_block : virtual public gr::block
 {
 public:
+    //! N0, the total complex variance.
     float noise_var() const { return d_noise_var; }
+    //! Takes effect from the next call of the block. Throws unless it is from 0 to 1e30.
     void set_noise_var(float noise_var);
+    //! The messages so far that held no valid variance, which were logged and dropped.
     uint64_t dropped_messages() const { return d_dropped; }
 
 protected:
@@ -33,14 +36,16 @@ class LEARNPHY_API mapper_bc : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<mapper_bc>;
+    //! \param frame_bits the bits in a frame, or 0 for a stream with no frames
     static sptr make(const constellation& points, std::size_t frame_bits = 0);
 };
 
-//! Symbols in, and optionally their gains. LLRs out, less the padding of each frame.
+//! Symbols in, and optionally their gains. LLRs out, ln P(1)/P(0), without each frame's padding.
 class LEARNPHY_API soft_demapper_cf : public noise_aware_block
 {
 public:
     using sptr = std::shared_ptr<soft_demapper_cf>;
+    //! `noise_var` is N0, the total complex variance, and `frame_bits` is as for mapper_bc.
     static sptr make(const constellation& points, float noise_var, std::size_t frame_bits = 0);
 
 protected:
@@ -52,6 +57,7 @@ class LEARNPHY_API symbol_encoder_bc : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<symbol_encoder_bc>;
+    //! Each k() unpacked bits of `code` become its symbols(), of mean power 1.
     static sptr make(symbol_codec::sptr code);
 };
 
@@ -60,6 +66,8 @@ class LEARNPHY_API symbol_decoder_cb : public noise_aware_block
 {
 public:
     using sptr = std::shared_ptr<symbol_decoder_cb>;
+    //! Each symbols() of `code` become k() unpacked bits. `noise_var` is N0, the total complex
+    //! variance.
     static sptr make(symbol_codec::sptr code, float noise_var);
 
 protected:
@@ -71,6 +79,8 @@ class LEARNPHY_API channel_cc : public noise_aware_block
 {
 public:
     using sptr = std::shared_ptr<channel_cc>;
+    //! One symbol out for each in. The noise depends only on the seed and the position in the
+    //! stream.
     static sptr make(const flat_channel& channel);
 
 protected:

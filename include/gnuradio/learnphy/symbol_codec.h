@@ -16,12 +16,17 @@ public:
     using sptr = std::shared_ptr<symbol_codec>;
     virtual ~symbol_codec() = default;
 
+    //! The message bits in a frame.
     virtual std::size_t k() const = 0;
     //! Real outputs a frame. If they are odd, a zero fills the last symbol.
     virtual std::size_t n() const = 0;
+    //! Complex symbols in a frame.
     std::size_t symbols() const { return (n() + 1) / 2; }
 
+    //! [frames][k] unpacked bits to [frames][symbols()] symbols. Throws unless the sizes agree.
     void encode(span<const uint8_t> messages, span<std::complex<float>> sent) const;
+    //! [frames][symbols()] symbols to [frames][k] bits. `status` has one entry for each frame, or
+    //! is empty.
     void decode(const observation& received, span<uint8_t> messages,
                 span<decode_status> status = {});
 

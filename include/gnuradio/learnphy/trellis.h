@@ -25,22 +25,28 @@ public:
     static constexpr unsigned max_memory = 6;
     static constexpr unsigned max_outputs = 8;
 
+    //! `feedback` is from 2 to 0177, and there are 1 to `max_outputs` output polynomials.
     trellis(unsigned feedback, std::vector<unsigned> outputs);
 
+    //! The delay elements: the constraint length less 1.
     unsigned memory() const { return d_memory; }
+    //! 2^memory().
     unsigned states() const { return 1u << d_memory; }
+    //! The coded bits of each step.
     unsigned outputs() const { return d_outputs; }
 
     //! Bit 0 is the branch's input, and bit 1 + i its output i.
     unsigned label(unsigned branch) const { return d_labels[branch]; }
 
-    //! A terminated frame has memory() more steps, which lead back to state 0.
+    //! The trellis steps in a frame. A terminated one has memory() more, which lead back to state
+    //! 0.
     std::size_t steps(std::size_t message_bits, bool terminated) const
     {
         return message_bits + (terminated ? d_memory : 0);
     }
 
-    //! One frame, from state 0. `coded` takes outputs() bits for each step.
+    //! Encodes one frame of unpacked bits, from state 0. `coded` takes outputs() bits for each
+    //! step.
     void encode(span<const uint8_t> message, bool terminated, span<uint8_t> coded) const;
 
     //! The parity of the taps of `polynomial` on a branch.
@@ -53,7 +59,8 @@ public:
     }
 
 private:
-    //! What eight steps send, first bit highest, and the state that they end in.
+    //! A look-ahead table's entry: the output of eight steps, first bit highest, and their last
+    //! state.
     struct leap {
         uint64_t sent;
         unsigned state;

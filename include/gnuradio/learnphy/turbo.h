@@ -4,11 +4,14 @@
 
 namespace gr::learnphy {
 
+//! The two identical RSC component codes, as feedback/parity in octal.
 enum class turbo_components {
     rsc_757, //!< 4 states: 7/5
     lte      //!< 8 states: 13/15
 };
 
+//! A parallel concatenation on `k` message bits, from 8 to 65536, with 1 to 64 `iterations` at
+//! most.
 struct turbo_config {
     turbo_components components = turbo_components::lte;
     std::size_t k = 100;
@@ -43,6 +46,7 @@ struct table_turbo_config {
     bool heavy_tails = false;
 };
 
+//! The code of `config`, with k from 8 to 8192, and n = k times the number of tables.
 LEARNPHY_API symbol_codec::sptr make_table_turbo(const table_turbo_config& config,
                                                  simd_target target = simd_target());
 

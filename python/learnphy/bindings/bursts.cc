@@ -3,7 +3,7 @@
 #include <gnuradio/learnphy/burst_blocks.h>
 
 #include "blocks/back_pressure.h"
-#include "kernels/burst_layout.h"
+#include "kernels/modem/burst_layout.h"
 
 using namespace gr::learnphy;
 
@@ -41,7 +41,8 @@ void bind_bursts(py::module& module)
 {
     module.attr("max_payload_symbols") = max_payload_symbols;
     module.def("burst_symbols", [](std::size_t payload) {
-        return burst::symbols_for(payload) + 2 * burst::pulse_reach + burst::guard_for(payload);
+        return burst::symbols_for(payload) + 2 * burst::pulse_half_length +
+               burst::guard_for(payload);
     });
     module.def("array_of", &array_of);
     module.def("complex_pmt",

@@ -16,23 +16,23 @@ class aic_batch
 {
 public:
     aic_batch(const aic_config& config, const aic_model& model, unsigned bits_per_symbol)
-        : d_first{aic_sender(config), aic_receiver(config, model)}, d_k(config.k),
+        : d_prototype{aic_sender(config), aic_receiver(config, model)}, d_k(config.k),
           d_width(bits_per_symbol)
     {
         // One message beforehand tells the sender the model, so that every copy shares its tables.
         std::vector<uint8_t> message(d_k);
-        d_first.sender.start(message);
-        d_first.sender.advance(
-            d_first.receiver.receive(std::vector<float>(d_first.sender.round().size())));
-        d_first.receiver.finish(message);
+        d_prototype.sender.start(message);
+        d_prototype.sender.advance(
+            d_prototype.receiver.receive(std::vector<float>(d_prototype.sender.round().size())));
+        d_prototype.receiver.finish(message);
     }
 
     void start(const input<uint8_t>& messages)
     {
         const std::size_t count = messages.size() / d_k;
-        d_pairs.resize(count, d_first);
+        d_pairs.resize(count, d_prototype);
         d_decoded.assign(count * d_k, 0);
-        d_tally.assign(4 * count, 0);
+        d_counts.assign(4 * count, 0);
         d_active.clear();
         for (std::size_t i = 0; i < count; ++i) {
             d_pairs[i].sender.start({messages.data() + i * d_k, d_k});
@@ -55,9 +55,9 @@ public:
         return py::make_tuple(copy_of(bits), copy_of(symbols));
     }
 
-    void hear(span<const float> llrs)
+    void receive(span<const float> llrs)
     {
-        std::vector<std::size_t> still;
+        std::vector<std::size_t> waiting;
         std::size_t first = 0;
         for (const std::size_t i : d_active) {
             auto& [sender, receiver] = d_pairs[i];
@@ -66,34 +66,34 @@ public:
                 throw std::invalid_argument("there are too few LLRs for this round");
             const auto& feedback = receiver.receive(llrs.subspan(first, size));
             first += (size + d_width - 1) / d_width * d_width;
-            int64_t* tally = &d_tally[4 * i];
-            tally[0] += 1, tally[1] += size, tally[2] += feedback.size();
+            int64_t* counts = &d_counts[4 * i];
+            counts[0] += 1, counts[1] += size, counts[2] += feedback.size();
             if (!sender.advance(feedback))
                 throw std::logic_error("the sender refused its own receiver's feedback");
             if (sender.status() == aic_sender::state::waiting) {
-                still.push_back(i);
+                waiting.push_back(i);
                 continue;
             }
-            tally[3] = sender.status() == aic_sender::state::delivered;
+            counts[3] = sender.status() == aic_sender::state::delivered;
             receiver.finish({&d_decoded[i * d_k], d_k});
         }
-        d_active = std::move(still);
+        d_active = std::move(waiting);
     }
 
     //! The messages, and for each its rounds, bits, bytes of feedback, and whether it arrived.
-    py::tuple results() const { return py::make_tuple(copy_of(d_decoded), copy_of(d_tally)); }
+    py::tuple results() const { return py::make_tuple(copy_of(d_decoded), copy_of(d_counts)); }
 
 private:
     struct pair {
         aic_sender sender;
         aic_receiver receiver;
     };
-    pair d_first;
+    pair d_prototype;
     const std::size_t d_k, d_width;
     std::vector<pair> d_pairs;
     std::vector<std::size_t> d_active;
     std::vector<uint8_t> d_decoded;
-    std::vector<int64_t> d_tally;
+    std::vector<int64_t> d_counts;
 };
 
 } // namespace
@@ -160,7 +160,7 @@ void bind_feedback(py::module& module)
         .def("round", &aic_batch::round)
         .def("hear",
              [](aic_batch& self, const input<float>& llrs) {
-                 without_gil([&, in = view(llrs)] { self.hear(in); });
+                 without_gil([&, in = view(llrs)] { self.receive(in); });
              })
         .def("results", &aic_batch::results);
 }

@@ -1,0 +1,134 @@
+#include "burst_layout.h"
+
+#include <gnuradio/learnphy/ldpc.h>
+#include <gnuradio/learnphy/random.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::learnphy::burst {
+namespace {
+
+constexpr uint64_t preamble_seed = 10, pilot_seed = 11, whitening_seed = 12;
+constexpr unsigned version_bits = 4, length_bits = 20, header_base_graph = 2;
+constexpr std::size_t pilot_period_bits = 8192;
+constexpr std::size_t field_bits = version_bits + length_bits + 8 * std::tuple_size_v<burst_format>,
+                      crc_bits = 24, coded_bits = 2 * header_groups * (header_group - 1);
+
+template <std::size_t Count>
+std::array<uint8_t, Count> bits_of(uint64_t seed)
+{
+    std::array<uint8_t, Count> bits;
+    random_bits(seed, bits);
+    return bits;
+}
+
+const auto whitening = bits_of<coded_bits>(whitening_seed);
+
+complex qpsk(unsigned first, unsigned second)
+{
+    return complex(1.0f - 2 * first, 1.0f - 2 * second) * float(M_SQRT1_2);
+}
+
+//! 5G's CRC-24A, begun from ones so that a header of zeros fails.
+uint32_t crc(const uint8_t* bits)
+{
+    constexpr uint32_t polynomial = 0x864CFB, mask = (1 << crc_bits) - 1; // TS 38.212, section 5.1
+    uint32_t remainder = mask;
+    for (std::size_t i = 0; i < field_bits; ++i)
+        remainder =
+            (remainder << 1 ^ ((remainder >> (crc_bits - 1) ^ bits[i]) & 1) * polynomial) & mask;
+    return remainder;
+}
+
+std::size_t header_position(std::size_t symbol)
+{
+    return preamble_size + symbol + symbol / (header_group - 1);
+}
+
+} // namespace
+
+const std::array<float, preamble_size>& preamble()
+{
+    static const auto signs = [] {
+        const auto bits = bits_of<preamble_size>(preamble_seed);
+        std::array<float, preamble_size> result;
+        std::transform(bits.begin(), bits.end(), result.begin(),
+                       [](int bit) { return 1 - 2 * bit; });
+        return result;
+    }();
+    return signs;
+}
+
+complex pilot(std::size_t index)
+{
+    static const auto bits = bits_of<pilot_period_bits>(pilot_seed);
+    return qpsk(bits[2 * index % bits.size()], bits[(2 * index + 1) % bits.size()]);
+}
+
+double pulse(double time)
+{
+    if (std::abs(time) > pulse_half_length)
+        return 0;
+    // The formula is 0/0 at three times, and smooth through them.
+    const double edge = 4 * roll_off * std::abs(time);
+    const double t = edge < 1e-7 || std::abs(edge - 1) < 1e-7 ? time + 1e-6 : time;
+    return (std::sin(M_PI * t * (1 - roll_off)) +
+            4 * roll_off * t * std::cos(M_PI * t * (1 + roll_off))) /
+           (M_PI * t * (1 - std::pow(4 * roll_off * t, 2)));
+}
+
+header_code::header_code(simd_target target)
+    : d_code(nr_ldpc::make({field_bits + crc_bits, coded_bits, header_base_graph}, target))
+{
+}
+
+void header_code::write_head(const header& fields, complex* symbols) const
+{
+    std::array<uint8_t, field_bits + crc_bits> bits;
+    uint8_t* next = bits.data();
+    const auto put = [&](uint32_t value, unsigned width) {
+        while (width-- > 0)
+            *next++ = value >> width & 1;
+    };
+    put(fields.version, version_bits);
+    put(fields.payload_symbols, length_bits);
+    for (const uint8_t byte : fields.format)
+        put(byte, 8);
+    put(crc(bits.data()), crc_bits);
+
+    std::array<uint8_t, coded_bits> coded;
+    d_code->encode(bits, coded);
+    std::copy(preamble().begin(), preamble().end(), symbols);
+    for (std::size_t i = 0; i < coded_bits; i += 2)
+        symbols[header_position(i / 2)] =
+            qpsk(coded[i] ^ whitening[i], coded[i + 1] ^ whitening[i + 1]);
+    for (std::size_t group = 0; group < header_groups; ++group)
+        symbols[preamble_size + (group + 1) * header_group - 1] = pilot(group);
+}
+
+std::optional<header> header_code::read_head(const complex* symbols, float noise_var) const
+{
+    std::array<float, coded_bits> llrs;
+    for (std::size_t i = 0; i < coded_bits; ++i) {
+        const complex symbol = symbols[header_position(i / 2)];
+        llrs[i] =
+            (i % 2 ? symbol.imag() : symbol.real()) * (whitening[i] ? 2 : -2) * M_SQRT2 / noise_var;
+    }
+    std::array<uint8_t, field_bits + crc_bits> bits;
+    d_code->decode(llrs, bits);
+
+    const uint8_t* next = bits.data();
+    const auto take = [&](unsigned width) {
+        uint32_t value = 0;
+        while (width-- > 0)
+            value = 2 * value + *next++;
+        return value;
+    };
+    header fields{take(version_bits), take(length_bits), {}};
+    for (uint8_t& byte : fields.format)
+        byte = take(8);
+    return take(crc_bits) == crc(bits.data()) ? std::optional(fields) : std::nullopt;
+}
+
+} // namespace gr::learnphy::burst

@@ -1,0 +1,74 @@
+#include "dc_offset.h"
+
+#include "burst_layout.h"
+
+#include <algorithm>
+
+namespace gr::learnphy::burst {
+namespace {
+
+//! The least |DC|^2 over its estimate's variance. Noise passes with a probability of e^-4, and a
+//! tone just too weak to pass costs 4 / head_size of the SNR, or 0.04 dB.
+constexpr double detection_threshold = 4;
+//! The log-likelihood ratio at which the pilots overrule the head, wrongly once in a million.
+constexpr double veto_threshold = 12;
+
+//! Means over known symbols, of products of the received y, the sent a and the unit tone t.
+struct correlations {
+    correlations(const complex* symbols, span<const known_symbol> known, const complex* tone)
+    {
+        complex sums[3] = {};
+        float energy = 0;
+        for (const auto [position, value] : known) {
+            sums[0] += times_conj(symbols[position], value);
+            sums[1] += times_conj(symbols[position], tone[position]);
+            sums[2] += times_conj(value, tone[position]);
+            energy += power(symbols[position]);
+        }
+        const float count = known.size();
+        y_a = sums[0] / count, y_t = sums[1] / count, a_t = sums[2] / count, y_y = energy / count;
+    }
+
+    //! The mean of |y - gain * a - dc * t|^2, where `dc` is the best for that gain.
+    double residual_power(std::complex<double> gain, std::complex<double> dc) const
+    {
+        return y_y - 2 * (y_a * std::conj(gain)).real() + std::norm(gain) - std::norm(dc);
+    }
+
+    std::complex<double> y_a, y_t, a_t;
+    double y_y;
+};
+
+} // namespace
+
+void remove_residual_dc(span<complex> symbols, const known_symbols& known, double frequency,
+                        std::vector<complex>& tone, simd_target target)
+{
+    const auto make_tone = [&](std::size_t count) {
+        grow(tone, count);
+        std::fill_n(tone.begin(), count, 1);
+        rotate(tone.data(), 1, count, 0, frequency, tone.data(), target);
+    };
+    // The head alone gives the estimate: its gain is constant, and no echo of the payload is in it.
+    make_tone(head_size);
+    const correlations head(symbols.data(), {known.data(), head_size}, tone.data());
+    const auto gain = (head.y_a - head.y_t * std::conj(head.a_t)) / (1 - std::norm(head.a_t));
+    const auto dc = head.y_t - gain * head.a_t;
+    const double noise_var = head.residual_power(gain, dc);
+    if (!(std::norm(dc) * head_size > detection_threshold * noise_var))
+        return;
+
+    // A DC that drifts, or a transmitter's carrier leakage, shows in the head but does not last.
+    make_tone(symbols.size());
+    const std::size_t count = known.size() - head_size;
+    const correlations pilots(symbols.data(), {&known[head_size], count}, tone.data());
+    const auto later_dc = pilots.y_t - gain * pilots.a_t;
+    const double variance = std::max(pilots.residual_power(gain, later_dc), noise_var) / count;
+    if (std::norm(later_dc - dc) - std::norm(later_dc) > veto_threshold * variance)
+        return;
+    const complex amplitude(dc);
+    for (std::size_t i = 0; i < symbols.size(); ++i)
+        symbols[i] -= times(amplitude, tone[i]);
+}
+
+} // namespace gr::learnphy::burst

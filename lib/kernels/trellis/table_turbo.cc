@@ -1,0 +1,316 @@
+#include "../common/dispatch.h"
+
+#include <gnuradio/learnphy/turbo.h>
+
+#include "../common/aligned.h"
+#include "../common/checks.h"
+
+#include <functional>
+#include <numeric>
+
+#ifndef LEARNPHY_TABLE_TURBO_STATE
+#define LEARNPHY_TABLE_TURBO_STATE
+namespace gr::learnphy {
+
+//! The longest window of message bits, which is the constraint length.
+constexpr unsigned max_window = 7;
+
+struct table_turbo_state {
+    table_turbo_config config;
+    unsigned window;
+    //! One frame, from to_real().
+    std::vector<float> values, gains;
+
+    //! With a vector for each step and branch, each bit, and each state at the two ends.
+    struct component {
+        std::vector<uint32_t> order;
+        aligned_vector<float> likelihoods, extrinsic, boundary_metrics;
+    } components[2];
+    aligned_vector<float> posterior, stored_metrics;
+};
+
+struct table_turbo_job {
+    std::function<void(std::size_t)> fetch;
+    uint8_t* messages;
+    decode_status* status;
+    std::size_t frames;
+};
+
+} // namespace gr::learnphy
+#endif
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "trellis/table_turbo.cc"
+#include <hwy/foreach_target.h>
+
+#include "iterative-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::learnphy::HWY_NAMESPACE {
+
+//! A shift register with no feedback, whose every branch has an output of its own.
+template <unsigned Window>
+struct feedforward_trellis {
+    static constexpr unsigned max_labels = 1 << Window, max_states = max_labels / 2;
+
+    static constexpr unsigned states() { return max_states; }
+    static constexpr unsigned label(unsigned branch) { return branch; }
+    static constexpr bool first_of_label(unsigned) { return true; }
+};
+
+template <unsigned Branches>
+struct window_section {
+    const uint32_t* order;
+    const float *likelihoods, *prior;
+    float* extrinsic;
+
+    HWY_INLINE void branch_metrics(std::size_t step, floats* gamma) const
+    {
+        const floats ratio = load_at(prior, order[step]);
+        for (unsigned b = 0; b < Branches; b += 2) {
+            gamma[b] = load_at(likelihoods, step * Branches + b);
+            gamma[b + 1] = hn::Mul(ratio, load_at(likelihoods, step * Branches + b + 1));
+        }
+    }
+
+    HWY_INLINE void soft_output(std::size_t step, const floats* alpha_beta) const
+    {
+        floats sums[4] = {splat(0), splat(0), splat(0), splat(0)};
+        for (unsigned b = 0; b < Branches; b += 4)
+            for (unsigned i = 0; i < 4; ++i)
+                sums[i] = hn::MulAdd(alpha_beta[b + i],
+                                     load_at(likelihoods, step * Branches + b + i), sums[i]);
+        const floats ratio =
+            probability::ratio(hn::Add(sums[1], sums[3]), hn::Add(sums[0], sums[2]));
+        store_at(message<probability>::scale_extrinsic(ratio), extrinsic, order[step]);
+    }
+};
+
+class table_turbo_lanes
+{
+public:
+    table_turbo_lanes(table_turbo_state& state, const table_turbo_job& job)
+        : self(state), d_job(job), d_k(state.config.order.size()), d_branches(1u << state.window)
+    {
+        for (auto& component_state : self.components) {
+            component_state.likelihoods.resize(d_k * d_branches * lanes, 1);
+            component_state.extrinsic.resize(d_k * lanes, 1);
+            component_state.boundary_metrics.resize(d_branches * lanes, 1);
+        }
+        self.posterior.resize(d_k * lanes, 1);
+        self.stored_metrics.resize(stored_metric_floats(d_k, d_branches / 2));
+    }
+
+    void load(std::size_t lane, std::size_t frame)
+    {
+        d_job.fetch(frame);
+        const std::size_t last = self.config.tables.size() - 1;
+        for (std::size_t output = 0; output < d_k; ++output) {
+            const std::size_t at = (output + self.config.delay) % d_k * d_branches * lanes + lane;
+            channel_likelihoods(output, 0, last, &self.components[0].likelihoods[at]);
+            channel_likelihoods(output, last, last + 1, &self.components[1].likelihoods[at]);
+        }
+        for (auto* reset : {&self.components[1].extrinsic, &self.components[0].boundary_metrics,
+                            &self.components[1].boundary_metrics, &self.posterior})
+            for (std::size_t i = lane; i < reset->size(); i += lanes)
+                (*reset)[i] = 1;
+    }
+
+    uint32_t iterate()
+    {
+        half_iteration<max_window>(0);
+        half_iteration<max_window>(1);
+        // A feedforward code's LLRs stay small, so the stopping rule is weaker than the turbo
+        // codes': every bit has kept its sign for an iteration, and has an error probability under
+        // 2%.
+        constexpr float reliable_ratio = 50;
+        a_posteriori<probability> result{self.posterior.data()};
+        for (std::size_t bit = 0; bit < d_k; ++bit) {
+            const floats before = load_at(result.posterior, bit);
+            const floats now = hn::Mul(load_at(self.components[0].extrinsic.data(), bit),
+                                       load_at(self.components[1].extrinsic.data(), bit));
+            const auto one = hn::And(hn::Gt(now, splat(reliable_ratio)), hn::Gt(before, splat(1)));
+            const auto zero =
+                hn::And(hn::Lt(now, splat(1 / reliable_ratio)), hn::Lt(before, splat(1)));
+            result.unreliable = hn::Or(result.unreliable, hn::Not(hn::Or(one, zero)));
+            store_at(now, result.posterior, bit);
+        }
+        return result.unreliable_lanes();
+    }
+
+    void unload(std::size_t lane, std::size_t frame)
+    {
+        a_posteriori<probability>::hard_decisions(self.posterior.data(), lane, d_k,
+                                                  d_job.messages + frame * d_k);
+    }
+
+private:
+    /*!
+     * One step's channel likelihoods, relative to the largest. Student's t with 3 degrees of
+     * freedom and variance 1 has the log-density -2 ln(1 + x^2). The lanes run across branches
+     * here, so the results are stored one by one.
+     */
+    void channel_likelihoods(std::size_t output, std::size_t first_stream, std::size_t end_stream,
+                             float* to) const
+    {
+        // The floor keeps products of likelihoods within a float's range.
+        constexpr float min_log_likelihood = -30;
+        HWY_ALIGN float log_likelihoods[1 << max_window];
+        floats best = splat(-1e38f);
+        for (unsigned b = 0; b < d_branches; b += lanes) {
+            floats log_likelihood = splat(0);
+            for (std::size_t stream = first_stream; stream < end_stream; ++stream) {
+                const std::size_t i = output * self.config.tables.size() + stream;
+                const floats error = hn::NegMulAdd(hn::LoadU(df, &self.config.tables[stream][b]),
+                                                   splat(self.gains[i]), splat(self.values[i]));
+                log_likelihood =
+                    self.config.heavy_tails
+                        ? hn::MulAdd(log_ratio(hn::MulAdd(error, error, splat(1)), splat(1)),
+                                     splat(-2), log_likelihood)
+                        : hn::MulAdd(hn::Mul(error, splat(-0.5f)), error, log_likelihood);
+            }
+            best = hn::Max(best, log_likelihood);
+            hn::Store(log_likelihood, df, log_likelihoods + b);
+        }
+        best = hn::MaxOfLanes(df, best);
+        for (unsigned b = 0; b < d_branches; b += lanes)
+            hn::Store(fast_exp(hn::Max(hn::Sub(hn::Load(df, log_likelihoods + b), best),
+                                       splat(min_log_likelihood))),
+                      df, log_likelihoods + b);
+        for (unsigned b = 0; b < d_branches; ++b)
+            to[b * lanes] = log_likelihoods[b];
+    }
+
+    //! Tail-biting BCJR: each pass starts from the state metrics that the previous one ended with.
+    template <unsigned Window>
+    HWY_NOINLINE void half_iteration(unsigned index)
+    {
+        if constexpr (Window > 2)
+            if (self.window != Window)
+                return half_iteration<Window - 1>(index);
+        using trellis_type = feedforward_trellis<Window>;
+        auto& component_state = self.components[index];
+        const trellis_type graph;
+        forward_backward<probability, trellis_type> recursion(graph, false);
+        for (unsigned s = 0; s < trellis_type::states(); ++s) {
+            recursion.alpha[s] = load_at(component_state.boundary_metrics.data(), 2 * s);
+            recursion.beta[s] = load_at(component_state.boundary_metrics.data(), 2 * s + 1);
+        }
+        window_section<trellis_type::max_labels> section{
+            component_state.order.data(), component_state.likelihoods.data(),
+            self.components[1 - index].extrinsic.data(), component_state.extrinsic.data()};
+        recursion.run(d_k, self.stored_metrics.data(), section);
+        for (unsigned s = 0; s < trellis_type::states(); ++s) {
+            store_at(recursion.alpha[s], component_state.boundary_metrics.data(), 2 * s);
+            store_at(recursion.beta[s], component_state.boundary_metrics.data(), 2 * s + 1);
+        }
+    }
+
+    table_turbo_state& self;
+    const table_turbo_job& d_job;
+    const std::size_t d_k;
+    const unsigned d_branches;
+};
+
+void table_turbo_decode(table_turbo_state& state, const table_turbo_job& job)
+{
+    table_turbo_lanes decoder(state, job);
+    iterate_frames(decoder, job.frames, state.config.iterations, state.config.stop_early,
+                   job.status);
+}
+
+} // namespace gr::learnphy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::learnphy {
+
+HWY_EXPORT(table_turbo_decode);
+
+namespace {
+
+unsigned checked_window(const table_turbo_config& config)
+{
+    in_range("iters", config.iterations, 1, 64);
+    in_range("the number of tables", config.tables.size(), 2, 3);
+    const std::size_t entries =
+        in_range("the size of a table", config.tables[0].size(), 4, 1 << max_window);
+    for (const auto& table : config.tables) {
+        if (table.size() != entries || entries & (entries - 1))
+            refuse("the tables must all have one size, which is a power of two");
+        for (const float entry : table)
+            in_range("an entry of a table", entry, -100, 100);
+    }
+    std::vector<bool> taken(in_range("k", config.order.size(), 8, 8192));
+    for (const uint32_t bit : config.order) {
+        if (bit >= taken.size() || taken[bit])
+            refuse("the interleaver is not a permutation");
+        taken[bit] = true;
+    }
+    in_range("the delay", config.delay, 0, max_window);
+    return __builtin_ctz(entries);
+}
+
+class table_turbo : public symbol_codec
+{
+public:
+    table_turbo(const table_turbo_config& config, simd_target target) : d_target(target)
+    {
+        d_state.window = checked_window(config);
+        d_state.config = config;
+        for (auto& table :
+             d_state.config.tables) // repeats fill a vector that is wider than a table
+            for (std::size_t i = 0; table.size() < max_vector_bytes / sizeof(float); ++i)
+                table.push_back(table[i]);
+        d_state.components[0].order.resize(k());
+        std::iota(d_state.components[0].order.begin(), d_state.components[0].order.end(), 0);
+        d_state.components[1].order = config.order;
+        d_state.values.resize(2 * symbols());
+        d_state.gains.resize(2 * symbols());
+    }
+
+    std::size_t k() const override { return d_state.config.order.size(); }
+    std::size_t n() const override { return k() * d_state.config.tables.size(); }
+
+private:
+    void encode_frame(const uint8_t* message, float* outputs) const override
+    {
+        const std::size_t streams = d_state.config.tables.size(), length = k();
+        const unsigned window = d_state.window;
+        for (std::size_t stream = 0; stream < streams; ++stream) {
+            const uint32_t* order = d_state.components[stream + 1 == streams].order.data();
+            const float* table = d_state.config.tables[stream].data();
+            std::size_t next = (length + d_state.config.delay + 1 - window) % length, bits = 0;
+            for (std::size_t taken = 1; taken < length + window; ++taken) {
+                bits = (2 * bits + (message[order[next]] & 1)) & ((1u << window) - 1);
+                next = next + 1 == length ? 0 : next + 1;
+                if (taken >= window)
+                    outputs[(taken - window) * streams + stream] = table[bits];
+            }
+        }
+    }
+
+    void decode_frames(const decode_job& job) override
+    {
+        const flush_subnormals guard;
+        const auto fetch = [&](std::size_t frame) {
+            to_real(job.received.part(frame * symbols(), symbols()), d_state.values.data(),
+                    d_state.gains.data());
+        };
+        LEARNPHY_ON(d_target, table_turbo_decode)
+        (d_state, {fetch, job.messages, job.status, job.frames});
+    }
+
+    const simd_target d_target;
+    table_turbo_state d_state;
+};
+
+} // namespace
+
+symbol_codec::sptr make_table_turbo(const table_turbo_config& config, simd_target target)
+{
+    return std::make_shared<table_turbo>(config, target);
+}
+
+} // namespace gr::learnphy
+#endif
