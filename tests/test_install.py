@@ -37,6 +37,7 @@ def test_a_cpp_program_links_the_installed_library(prefix, tmp_path):
 def test_the_installed_package_stands_without_the_checkout(prefix, tmp_path):
     (package,) = prefix.glob("lib/**/gnuradio/learnphy")
     assert not (package.parent / "__init__.py").exists()
+    assert (package / "py.typed").is_file() and (package / "learnphy_python.pyi").is_file()
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(package.parents[1])}}
     script = "from gnuradio import learnphy; print(open('/proc/self/maps').read())"
     loaded = [

@@ -2,9 +2,12 @@
 
 import ctypes
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-lib: Any = import_module(".learnphy_python", __package__)
+if TYPE_CHECKING:
+    from . import learnphy_python as lib
+else:  # if it is missing, the statement above would blame a circular import
+    lib = import_module(".learnphy_python", __package__)
 
 RULES = {"exact": lib.soft_rule.exact, "max-log": lib.soft_rule.max_log}
 

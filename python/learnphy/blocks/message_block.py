@@ -46,7 +46,7 @@ def fact(facts: Any, key: str) -> Any:
     if key == "format":
         if not pmt.is_u8vector(value):
             raise ValueError("its format is not bytes")
-        return lib.array_of(value).tobytes()
+        return bytes(pmt.u8vector_elements(value))
     if pmt.is_uint64(value):
         return pmt.to_uint64(value)
     if not (pmt.is_real(value) or pmt.is_integer(value)):

@@ -62,7 +62,7 @@ class _Heard:
 
 def _listen(samples: Array, max_offset: float, enough: int) -> _Heard | None:
     for mirrored in (False, True):
-        synchroniser, whole = lib.burst_synchroniser(max_offset), list[dict[str, Any]]()
+        synchroniser, whole = lib.burst_synchroniser(max_offset), list[Any]()
         for first in range(0, len(samples), 2**15):
             piece = samples[first : first + 2**15]
             whole += synchroniser.push(piece.conj() if mirrored else piece)
