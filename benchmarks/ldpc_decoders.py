@@ -3,8 +3,8 @@
 Usage: ./run python benchmarks/ldpc_decoders.py
 """
 
-from gnuradio.learnphy.analysis.experiment import Experiment
-from gnuradio.learnphy.analysis.sweep import Effort, Sweeper
+from gnuradio.learnphy.simulation.experiment import Experiment
+from gnuradio.learnphy.simulation.sweep import Effort, Sweeper
 
 PAPERS_CODE = "nr-ldpc:k=528,n=1056,bg=1"
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import learnphy
-from gnuradio.learnphy.analysis.experiment import Experiment
-from gnuradio.learnphy.analysis.sweep import Effort, Sweeper
 from gnuradio.learnphy.native import lib
+from gnuradio.learnphy.simulation.experiment import Experiment
+from gnuradio.learnphy.simulation.sweep import Effort, Sweeper
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from air import frame_loss, impaired, modulated, synchronised

@@ -4,7 +4,6 @@ Bits are unpacked uint8. An LLR is ln P(1)/P(0). SNR is Es/N0 in dB with Es = 1,
 is N0. The names in `__all__` are the public interface; the submodules are not.
 """
 
-from .arrays import noise_var_of
 from .blocks.burst_blocks import (
     burst_decoder,
     burst_encoder,
@@ -41,7 +40,8 @@ from .blocks.learning_blocks import learning_decoder, learning_encoder
 from .blocks.link_blocks import receiver, transmitter
 from .blocks.torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
 from .codes.trellis import Trellis
-from .feedback.pairs import feedback_pair
+from .core.arrays import noise_var_of
+from .feedback_pairs import feedback_pair
 from .links import link
 from .native import lib as _lib
 from .registry import channel, code, modulation

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import registry
-from .arrays import Array, as_gains, as_symbols
 from .codes.base import Code, Decoded
 from .codes.symbol_code import SymbolCode
-from .errors import whole_number
+from .core.arrays import Array, as_gains, as_symbols
+from .core.errors import whole_number
 from .modulations.base import Modulation
 
 

@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from . import channels
-from .channels import Channel
-from .codes import codebooks, ldpc, nr_ldpc, rsc, rsc_urc, stock, turbo, turboae, uncoded
+from .channels import flat as channels
+from .channels.flat import Channel
+from .codes import aic, codebooks, harq, ldpc, nr_ldpc, rsc, rsc_urc, stock, turbo, turboae, uncoded
 from .codes.base import Code
 from .codes.symbol_code import SymbolCode
-from .feedback import aic, harq
+from .core.specs import Kind, Specified
 from .modulations import families
 from .modulations.base import Modulation
-from .specs import Kind, Specified
 
 CODES = Kind(
     "code",

@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 import pmt
 from gnuradio.learnphy import registry
-from gnuradio.learnphy.analysis.checkpoint import Checkpoint
-from gnuradio.learnphy.analysis.plans import read_plan
-from gnuradio.learnphy.analysis.result_files import read_results, write_results
-from gnuradio.learnphy.analysis.snr_lists import parse_snrs
 from gnuradio.learnphy.codes.matrix_files import read_matrix
-from gnuradio.learnphy.feedback import wire
-from gnuradio.learnphy.files import PendingFile
-from gnuradio.learnphy.modem.air_names import Directory
+from gnuradio.learnphy.core.files import PendingFile
 from gnuradio.learnphy.modulations.point_files import read_points
+from gnuradio.learnphy.protocols import arq_bursts as wire
+from gnuradio.learnphy.protocols.datagrams import Collector
+from gnuradio.learnphy.protocols.link_names import Directory
 from gnuradio.learnphy.radio.recordings import Recording, wav
-from gnuradio.learnphy.transfer.datagrams import Collector
+from gnuradio.learnphy.results.files import read_results, write_results
+from gnuradio.learnphy.simulation.checkpoint import Checkpoint
+from gnuradio.learnphy.simulation.plans import read_plan
+from gnuradio.learnphy.simulation.snr_lists import parse_snrs
 
 PINNED = Path(__file__).parents[1] / "data/format-1"
 

@@ -12,9 +12,9 @@ import numpy as np
 from gnuradio import blocks, gr, learnphy
 from gnuradio.learnphy.blocks.arq_blocks import FileReceiver, FileSender
 from gnuradio.learnphy.blocks.python_block import Chain, GuardedBlock, run_to_end
-from gnuradio.learnphy.feedback.two_way import message_bytes
 from gnuradio.learnphy.flowgraphs.air import Air
 from gnuradio.learnphy.flowgraphs.duplex import Duplex, simulated_path
+from gnuradio.learnphy.protocols.arq import message_bytes
 
 SAMPLE_RATE, BURST_LOSS, SECONDS_OF_SILENCE = 250e3, 0.1, 60
 

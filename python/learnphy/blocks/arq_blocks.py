@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import DataLostError
-from ..feedback import wire
-from ..feedback.base import FeedbackCode
-from ..feedback.two_way import ReceivingEnd, SendingEnd
-from ..files import PendingFile
-from ..modem.air_names import UnknownLinkError
+from ..codes.feedback import FeedbackCode
+from ..core.arrays import Array
+from ..core.errors import DataLostError
+from ..core.files import PendingFile
 from ..modulations.base import Modulation
 from ..native import lib
-from ..transfer.packets import Incoming, Outgoing, TransferReport
+from ..protocols import arq_bursts as wire
+from ..protocols.arq import ReceivingEnd, SendingEnd
+from ..protocols.file_transfer import Incoming, Outgoing, TransferReport
+from ..protocols.link_names import UnknownLinkError
 from .message_block import OUT, MessageBlock, burst_pdu, fact
 
 #: A FIN is not acknowledged, so it is sent several times.

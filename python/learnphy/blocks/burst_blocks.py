@@ -7,14 +7,14 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..arrays import Array
 from ..codes.base import Code
-from ..errors import whole_number
+from ..core.arrays import Array
+from ..core.errors import whole_number
 from ..links import Link
-from ..modem.air_names import Directory, UnknownLinkError, name_of
-from ..modem.payloads import decode_payload, encode_payload
 from ..modulations.base import Modulation
 from ..native import lib
+from ..protocols.link_names import Directory, UnknownLinkError, name_of
+from ..protocols.payloads import decode_payload, encode_payload
 from .front_end import to_two_samples_a_symbol
 from .lifetime import HierBlock
 from .link_blocks import as_link

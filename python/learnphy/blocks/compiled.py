@@ -3,11 +3,11 @@
 from typing import Any
 
 from .. import registry
-from ..channels import Channel
+from ..channels.flat import Channel
 from ..codes.base import Code
 from ..codes.symbol_code import SymbolCode
 from ..codes.trellis import Trellis
-from ..errors import whole_number
+from ..core.errors import whole_number
 from ..modulations.base import Modulation
 from ..native import lib
 

@@ -7,10 +7,10 @@ import numpy as np
 import pmt
 
 from .. import registry
-from ..arrays import Array, as_bits, noise_var_of
-from ..feedback.aic import CODER_KEY
-from ..feedback.pairs import feedback_code, feedback_pair
-from ..feedback.quantiser import design_quantiser
+from ..codes.aic import CODER_KEY
+from ..codes.quantiser import design_quantiser
+from ..core.arrays import Array, as_bits, noise_var_of
+from ..feedback_pairs import feedback_code, feedback_pair
 from ..modulations.base import Modulation
 from ..native import lib
 from .message_block import MessageBlock, fact, opened, pdu

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..radio.spectrum import HALF_BAND, MOST_SAMPLES_PER_SYMBOL
 from .python_block import GuardedBlock
 

@@ -7,8 +7,8 @@ import numpy as np
 from gnuradio import gr
 
 from .. import registry
-from ..arrays import Array
-from ..impairments import Converter, Impairment, IqImbalance, PhaseNoise
+from ..channels.impairments import Converter, Impairment, IqImbalance, PhaseNoise
+from ..core.arrays import Array
 from .python_block import Chain, FrameBlock
 
 

@@ -12,13 +12,13 @@ import numpy as np
 import pmt
 
 from .. import registry
-from ..arrays import Array
-from ..errors import whole_number
-from ..feedback.learning import LearningReceiver, LearningSender
-from ..files import check_writable
+from ..core.arrays import Array
+from ..core.errors import whole_number
+from ..core.files import check_writable
 from ..modulations.base import Modulation
 from ..modulations.fitted import FittedModulation
 from ..modulations.point_files import write_points
+from ..protocols.learning import LearningReceiver, LearningSender
 from .message_block import MessageBlock, burst_pdu, fact, opened, pdu, with_facts
 
 DEFAULT_CODE = "nr-ldpc:k=5280,n=6336,qm=6"

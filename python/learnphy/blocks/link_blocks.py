@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..arrays import Array
 from ..codes.base import Code
+from ..core.arrays import Array
 from ..links import Link, link
 from ..modulations.base import Modulation
 from . import compiled

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..arrays import Array
-from ..errors import printable
+from ..core.arrays import Array
+from ..core.errors import printable
 from ..native import lib
 from .lifetime import PythonBlock
 

@@ -8,8 +8,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..arrays import Array
-from ..errors import printable
+from ..core.arrays import Array
+from ..core.errors import printable
 from ..native import lib
 from .lifetime import HierBlock, PythonBlock
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pmt
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..radio.drivers import LENGTH_TAG
 from .python_block import WORK_DONE, GuardedBlock
 

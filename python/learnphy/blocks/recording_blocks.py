@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..radio.recordings import Recording, RecordingWriter
 from .python_block import WORK_DONE, GuardedBlock
 

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import registry, specs
-from ..arrays import Array
+from .. import registry
 from ..codes.symbol_code import SymbolCode
+from ..core import specs
+from ..core.arrays import Array
 from ..modulations.base import Modulation
 from .compiled import checked_frame_bits
 from .python_block import FrameBlock, NoiseAware

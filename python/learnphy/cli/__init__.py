@@ -12,7 +12,7 @@ import click
 
 from .. import __version__
 from ..blocks.lifetime import release_unused
-from ..errors import DataLostError, MissingPackageError, printable
+from ..core.errors import DataLostError, MissingPackageError, printable
 from ..native import keep_freed_memory
 
 #: Each command's module, which is imported only when it is asked for.

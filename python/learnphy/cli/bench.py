@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 from gnuradio import gr
 
-from ..analysis.benchmarks import GROUPS
-from ..analysis.benchmarks.timing import Result, Timer
+from ..benchmarks import GROUPS
+from ..benchmarks.timing import Result, Timer
 from ..native import lib
 from . import options
 from .terminal import ProgressBar, print_json, print_table, say

@@ -4,10 +4,10 @@ from typing import Any
 import click
 
 from .. import registry
-from ..analysis.plots import plot_curves
-from ..analysis.sampled_information import link_information
 from ..links import link
 from ..modulations.information import gaussian_capacity, gmi, mutual_information, papr
+from ..results.plots import plot_curves
+from ..simulation.sampled_information import link_information
 from . import options
 from .terminal import ProgressBar, print_json, print_table
 

@@ -17,7 +17,7 @@ from gnuradio import blocks, gr
 from .. import registry
 from ..blocks.compiled import awgn_channel
 from ..blocks.link_blocks import receiver, transmitter
-from ..errors import pip_command
+from ..core.errors import pip_command
 from ..native import lib
 from . import places
 

@@ -7,14 +7,14 @@ from pathlib import Path
 import click
 
 from .. import registry
-from ..analysis.plots import check_plot_path, plot_constellations
-from ..arrays import noise_var_of
-from ..errors import DataLostError, pip_command
+from ..core.arrays import noise_var_of
+from ..core.errors import DataLostError, pip_command
 from ..flowgraphs.air import Air
 from ..flowgraphs.send_air import send_over_air
 from ..flowgraphs.send_stream import send_file
 from ..links import Link, link
 from ..native import lib
+from ..results.plots import check_plot_path, plot_constellations
 from . import options, places
 from .terminal import ProgressBar, print_table, say
 

@@ -1,6 +1,6 @@
 import click
 
-from ..errors import DataLostError
+from ..core.errors import DataLostError
 from ..flowgraphs.radio_check import RadioCheck, check_radio
 from ..radio.settings import Device, RadioSettings
 from . import options, radio_options

@@ -1,8 +1,8 @@
 import click
 
 from .. import registry
-from ..analysis.exit_chart import draw_exit_chart, exit_chart
-from ..analysis.plots import figure
+from ..results.plots import figure
+from ..simulation.exit_chart import draw_exit_chart, exit_chart
 from . import options
 from .terminal import print_json, print_table, say
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from ..errors import quoted
-from ..files import write_file
+from ..core.errors import quoted
+from ..core.files import write_file
 from . import places
 from .terminal import note, say
 

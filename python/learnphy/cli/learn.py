@@ -1,10 +1,10 @@
 import click
 
-from .. import specs
-from ..analysis.plots import plot_constellations
 from ..blocks.learning_blocks import DEFAULT_CODE
+from ..core import specs
 from ..flowgraphs.air import Air
 from ..flowgraphs.learn import Learned, Learning, learn_on_air, learn_on_devices
+from ..results.plots import plot_constellations
 from . import options, radio_options
 from .radio_options import RadioFlags
 from .terminal import ProgressBar, note, say

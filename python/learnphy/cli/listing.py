@@ -3,8 +3,9 @@ import textwrap
 
 import click
 
-from .. import registry, specs
-from ..errors import quoted
+from .. import registry
+from ..core import specs
+from ..core.errors import quoted
 from . import options
 from .terminal import print_json
 

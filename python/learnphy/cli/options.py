@@ -12,14 +12,14 @@ import click
 from click.core import ParameterSource
 
 from .. import registry
-from ..analysis.plots import check_plot_path
-from ..analysis.result_plots import AXES
-from ..analysis.snr_lists import parse_snrs
-from ..analysis.workers import Workers
-from ..arrays import noise_var_of
 from ..codes.nr_ldpc import interleaver_hint
-from ..errors import quoted
+from ..core.arrays import noise_var_of
+from ..core.errors import quoted
 from ..links import Link, link
+from ..results.curves import AXES
+from ..results.plots import check_plot_path
+from ..simulation.snr_lists import parse_snrs
+from ..simulation.workers import Workers
 from .terminal import note
 
 DEFAULT_CODE = "rsc-urc:n=960"
@@ -118,10 +118,10 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Workers:
             "--jobs is for this machine: a cluster uses all its workers' threads"
         )
     if scheduler:
-        from ..analysis.cluster import Cluster
+        from ..simulation.cluster import Cluster
 
         return Cluster(scheduler, note)
-    from ..analysis.cores import Cores  # multiprocessing would slow every command's start
+    from ..simulation.cores import Cores  # multiprocessing would slow every command's start
 
     return Cores(jobs)
 

@@ -1,9 +1,9 @@
 import click
 
-from ..analysis.merging import pooled, without_repeats
-from ..analysis.plots import check_plot_path
-from ..analysis.result_files import paths_for, read_results, write_results
-from ..analysis.result_plots import plot_results
+from ..results.curves import plot_results
+from ..results.files import paths_for, read_results, write_results
+from ..results.merging import pooled, without_repeats
+from ..results.plots import check_plot_path
 from . import options
 from .result_tables import print_results
 from .terminal import note

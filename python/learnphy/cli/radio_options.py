@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..errors import quoted
+from ..core.errors import quoted
 from ..flowgraphs.air import AMPLITUDE, Air
 from ..flowgraphs.inlet import NARROW_SEARCH, WIDE_SEARCH, Origin
 from ..flowgraphs.outlet import Destination

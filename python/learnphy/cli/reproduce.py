@@ -3,15 +3,15 @@ from pathlib import Path
 
 import click
 
-from ..analysis.benchmarks.simulation import slowness
-from ..analysis.checkpoint import Checkpoint
-from ..analysis.merging import without_repeats
-from ..analysis.papers import PAPERS
-from ..analysis.papers.study import Study
-from ..analysis.result_files import paths_for, write_results
-from ..analysis.sweep import Sweeper
-from ..errors import pip_command, printable, require
-from ..files import write_file
+from ..benchmarks.simulation import slowness
+from ..core.errors import pip_command, printable, require
+from ..core.files import write_file
+from ..papers import PAPERS
+from ..papers.study import Study
+from ..results.files import paths_for, write_results
+from ..results.merging import without_repeats
+from ..simulation.checkpoint import Checkpoint
+from ..simulation.sweep import Sweeper
 from . import options
 from .terminal import ProgressBar, note, print_table, say
 

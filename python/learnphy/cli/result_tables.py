@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..analysis.counts import percentile, rate_text
-from ..analysis.results import Result, has_feedback
+from ..core.counts import percentile, rate_text
+from ..results.schema import Result, has_feedback
 from .terminal import print_table, say
 
 _EFFICIENCIES = {

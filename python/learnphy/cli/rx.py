@@ -1,8 +1,8 @@
 import click
 
 from .. import registry
-from ..errors import DataLostError
-from ..feedback.pairs import feedback_code
+from ..core.errors import DataLostError
+from ..feedback_pairs import feedback_code
 from ..flowgraphs.receive import Decoding, Reception, receive_file, record
 from ..flowgraphs.two_way import receive_two_way
 from . import options, radio_options

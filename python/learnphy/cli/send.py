@@ -1,13 +1,13 @@
 import click
 
 from .. import registry
-from ..errors import DataLostError, printable
-from ..feedback.pairs import feedback_code
+from ..core.errors import DataLostError, printable
+from ..feedback_pairs import feedback_code
 from ..flowgraphs.air import Air
 from ..flowgraphs.send_air import send_over_air
 from ..flowgraphs.send_stream import send_file
 from ..flowgraphs.two_way import send_two_way
-from ..transfer.packets import TransferReport
+from ..protocols.file_transfer import TransferReport
 from . import options
 from .terminal import ProgressBar, note
 

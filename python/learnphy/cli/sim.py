@@ -8,16 +8,16 @@ import click
 from click.core import ParameterSource
 
 from .. import registry
-from ..analysis.checkpoint import Checkpoint
-from ..analysis.experiment import Bench, Experiment, bench_of
-from ..analysis.feedback_bench import FeedbackBench
-from ..analysis.plans import MAX_LINKS, overlaid, parse_target, read_plan
-from ..analysis.result_files import document, paths_for, write_results
-from ..analysis.result_plots import plot_results
-from ..analysis.results import Result
-from ..analysis.sweep import Effort, Sweeper
-from ..errors import DataLostError
-from ..files import check_writable
+from ..core.errors import DataLostError
+from ..core.files import check_writable
+from ..results.curves import plot_results
+from ..results.files import document, paths_for, write_results
+from ..results.schema import Result
+from ..simulation.checkpoint import Checkpoint
+from ..simulation.experiment import Bench, Experiment, bench_of
+from ..simulation.feedback_bench import FeedbackBench
+from ..simulation.plans import MAX_LINKS, overlaid, parse_target, read_plan
+from ..simulation.sweep import Effort, Sweeper
 from . import options
 from .result_tables import print_results
 from .terminal import ProgressBar, note, print_json

@@ -11,8 +11,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from ..errors import printable
-from ..progress import Progress
+from ..core.errors import printable
+from ..core.progress import Progress
 
 
 def _shown(text: object, console: Console) -> str:

@@ -4,9 +4,10 @@ from typing import Any
 
 import click
 
-from .. import registry, specs
-from ..analysis.plots import plot_constellations
-from ..errors import require
+from .. import registry
+from ..core import specs
+from ..core.errors import require
+from ..results.plots import plot_constellations
 from . import options
 from .terminal import ProgressBar, print_table, say
 
@@ -21,7 +22,7 @@ def _only(given: dict[str, Any], what: str, *allowed: str) -> dict[str, Any]:
 
 
 def _constellation(model: str, stem: Path, bar: ProgressBar, given: dict[str, Any]) -> None:
-    from ..nn.modem_models import train_to_files
+    from ..training.constellations import train_to_files
 
     plot = given.pop("plot", None)
     choices = _only(
@@ -56,7 +57,7 @@ def _report_code(model: str, stem: Path, record: dict[str, Any]) -> None:
 
 
 def _turboae(model: str, stem: Path, bar: ProgressBar, given: dict[str, Any]) -> None:
-    from ..nn.turboae.training import train_to_file
+    from ..training.turboae.train import train_to_file
 
     choices = _only(given, "TurboAE", "rate", "preset", "schedule", "fine_tune", "batch", "device")
     with bar:
@@ -66,7 +67,7 @@ def _turboae(model: str, stem: Path, bar: ProgressBar, given: dict[str, Any]) ->
 
 
 def _codebook(model: str, stem: Path, bar: ProgressBar, given: dict[str, Any]) -> None:
-    from ..nn.codebook_training import train_to_file
+    from ..training.codebooks import train_to_file
 
     choices = _only(given, "a codebook", "preset", "examples")
     with bar:

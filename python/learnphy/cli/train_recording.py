@@ -4,14 +4,15 @@ import re
 import time
 from pathlib import Path
 
-from .. import registry, specs
-from ..analysis import from_sounding
-from ..errors import quoted
-from ..files import check_writable, file_error
+from .. import registry
+from ..core import specs
+from ..core.errors import quoted
+from ..core.files import check_writable, file_error
 from ..flowgraphs.sounding import read_sounding
-from ..modem.air_names import UnknownLinkError, modulation_name, modulation_named
 from ..modulations.base import Modulation
 from ..modulations.information import gmi_needed
+from ..protocols.link_names import UnknownLinkError, modulation_name, modulation_named
+from ..training import from_sounding
 from . import options
 from .terminal import ProgressBar, print_table, say
 

@@ -1,7 +1,7 @@
 import click
 
 from .. import registry
-from ..feedback.pairs import feedback_code
+from ..feedback_pairs import feedback_code
 from ..flowgraphs.air import Air
 from ..flowgraphs.transmit import Transmission, transmit_file, transmit_sounding
 from ..flowgraphs.two_way import transmit_two_way

@@ -1,1 +1,1 @@
-"""Channel codes on NumPy arrays."""
+"""Channel codes, with and without feedback."""

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, as_bits, as_llrs, like_frames
-from ..specs import Specified
+from ..core.arrays import Array, as_bits, as_llrs, like_frames
+from ..core.specs import Specified
 
 
 class Decoded(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import specs
-from ..arrays import Array
-from ..errors import require
+from ..core import specs
+from ..core.arrays import Array
+from ..core.errors import require
+from ..core.weights import MODELS
 from ..modulations import golden_angle
 from ..native import lib
-from ..weights import MODELS
 from .symbol_code import SymbolCode
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .. import specs
-from ..arrays import Array
+from ..core import specs
+from ..core.arrays import Array
 from ..native import lib
 from .base import Code
 from .matrix_files import read_matrix

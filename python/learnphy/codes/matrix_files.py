@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import quoted
-from ..files import FilePath, file_error, read_text
+from ..core.errors import quoted
+from ..core.files import FilePath, file_error, read_text
 
 MAX_SIZE = 2**17
 MAX_ONES = 2**21

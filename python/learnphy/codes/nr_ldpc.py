@@ -9,9 +9,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import specs
-from ..arrays import Array, as_llrs, like_frames
-from ..errors import quoted
+from ..core import specs
+from ..core.arrays import Array, as_llrs, like_frames
+from ..core.errors import quoted
 from ..native import lib
 from .base import Code, Decoded
 from .ldpc import DECODER_KEYS, decoding

@@ -1,6 +1,6 @@
 """A recursive systematic convolutional code alone."""
 
-from .. import specs
+from ..core import specs
 from ..native import RULES, lib
 from .base import Code
 from .trellis import RULE_KEY, octal_polynomials

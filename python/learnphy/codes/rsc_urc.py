@@ -1,6 +1,6 @@
 """An RSC and a unity-rate code in series, decoded iteratively."""
 
-from .. import specs
+from ..core import specs
 from ..native import RULES, lib
 from .base import Code
 from .trellis import RULE_KEY

@@ -6,7 +6,7 @@ here, the stock decoders give wrong answers or read past their input.
 
 import math
 
-from .. import specs
+from ..core import specs
 from ..native import lib
 from .base import Code
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, as_bits, as_gains, as_symbols, like_frames
+from ..core.arrays import Array, as_bits, as_gains, as_symbols, like_frames
+from ..core.specs import Specified
 from ..native import lib
-from ..specs import Specified
 from .base import Decoded
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import specs
-from ..arrays import Array, as_bits, as_llrs, frame_count, like_frames
-from ..errors import quoted, whole_number
+from ..core import specs
+from ..core.arrays import Array, as_bits, as_llrs, frame_count, like_frames
+from ..core.errors import quoted, whole_number
 from ..native import RULES, lib
 
 RULE_KEY = specs.choice("decoder", RULES, "exact MAP or its approximation")

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from .. import specs
+from ..core import specs
 from ..native import RULES, lib
 from .base import Code
 from .trellis import RULE_KEY

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import specs
-from ..arrays import Array
-from ..errors import require
-from ..files import file_error
+from ..core import specs
+from ..core.arrays import Array
+from ..core.errors import require
+from ..core.files import file_error
+from ..core.weights import MODELS, read_weights
 from ..native import lib
-from ..weights import MODELS, read_weights
 from .symbol_code import SymbolCode
 
 REMEDY = (
@@ -89,7 +89,7 @@ def _with_decoder(
 ) -> SymbolCode:
     if decoder == "neural":
         require("torch", "decoder=neural")
-        from ..nn.turboae.neural_code import NeuralTurboAE
+        from .neural_turboae import NeuralTurboAE
 
         return NeuralTurboAE(saved, k, iters, stop_early)
     tables = saved.tensors.get("tables")

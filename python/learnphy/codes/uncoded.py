@@ -1,6 +1,6 @@
 """No code, as a baseline."""
 
-from .. import specs
+from ..core import specs
 from ..native import lib
 from .base import Code
 

@@ -8,8 +8,8 @@ from typing import Any
 from gnuradio import channels
 
 from .. import registry
-from ..arrays import noise_var_of
 from ..blocks.impairment_blocks import SampleChain, blocks_for
+from ..core.arrays import noise_var_of
 
 #: The default RMS level of a transmitter's samples, which leaves 12 dB for the peaks.
 AMPLITUDE = 0.25

@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import gr
 
 from ..blocks.burst_blocks import burst_shaper
-from ..progress import Progress
+from ..core.progress import Progress
 from ..radio.devices import NO_QUEUE, Port, open_hardware
 from ..radio.rates import Signal
 from ..radio.settings import DEFAULT_SYMBOL_RATE, RadioSettings

@@ -11,7 +11,7 @@ from ..blocks.burst_blocks import burst_synchroniser
 from ..blocks.front_end import to_two_samples_a_symbol
 from ..blocks.radio_blocks import InputMonitor
 from ..blocks.recording_blocks import RecordingSource
-from ..progress import Progress
+from ..core.progress import Progress
 from ..radio.devices import Port, open_port
 from ..radio.rates import Signal
 from ..radio.recordings import Recording

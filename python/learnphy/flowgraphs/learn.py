@@ -11,9 +11,9 @@ from gnuradio import gr
 
 from ..blocks.learning_blocks import learning_decoder, learning_encoder
 from ..blocks.python_block import run_to_end
-from ..errors import DataLostError
-from ..feedback.learning import LearningReceiver, LearningSender
-from ..progress import SILENT, Progress, Watchdog
+from ..core.errors import DataLostError
+from ..core.progress import SILENT, Progress, Watchdog
+from ..protocols.learning import LearningReceiver, LearningSender
 from .air import Air
 from .duplex import Duplex, open_duplex
 from .feeder import Feeder

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..arrays import Array
 from ..blocks.recording_blocks import RecordingSink
-from ..progress import Progress, Watchdog
+from ..core.arrays import Array
+from ..core.progress import Progress, Watchdog
 from ..radio.devices import Port, open_port, plain_rate
 from ..radio.quirks import Quirks
 from ..radio.rates import Signal

@@ -6,7 +6,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ..blocks.python_block import run_to_end
-from ..progress import SILENT, Progress, Watchdog
+from ..core.progress import SILENT, Progress, Watchdog
 from ..radio.devices import open_hardware, open_tuner
 from ..radio.drivers import Hardware
 from ..radio.settings import Device, RadioSettings

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..arrays import noise_var_of
 from ..blocks.burst_blocks import burst_decoder
 from ..blocks.message_block import fact
 from ..blocks.python_block import run_to_end
 from ..blocks.recording_blocks import RecordingSink
-from ..errors import DataLostError
-from ..files import FilePath, PendingFile
+from ..core.arrays import noise_var_of
+from ..core.errors import DataLostError
+from ..core.files import FilePath, PendingFile
+from ..core.progress import SILENT, Progress, Watchdog
 from ..links import Link
 from ..native import lib
-from ..progress import SILENT, Progress, Watchdog
+from ..protocols.datagrams import Collector
+from ..protocols.file_transfer import TransferReport, describe_runs
 from ..radio.recordings import RecordingWriter
-from ..transfer.datagrams import Collector
-from ..transfer.packets import TransferReport, describe_runs
 from .inlet import Inlet, Origin, open_inlet
 
 #: A signal counts as strong if its link would work with this many dB less.

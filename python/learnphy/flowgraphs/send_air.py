@@ -3,11 +3,11 @@
 from gnuradio import gr
 
 from ..blocks.python_block import run_to_end
-from ..files import FilePath, PendingFile
+from ..core.files import FilePath, PendingFile
+from ..core.progress import SILENT, Progress
 from ..links import Link
-from ..progress import SILENT, Progress
-from ..transfer.datagrams import Collector, payload_size
-from ..transfer.packets import Outgoing, TransferReport
+from ..protocols.datagrams import Collector, payload_size
+from ..protocols.file_transfer import Outgoing, TransferReport
 from .air import AMPLITUDE, Air
 from .duplex import simulated_path
 from .receive import Decoding, FileListener

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 from gnuradio import gr
 
-from ..arrays import Array, noise_var_of
 from ..blocks import compiled
 from ..blocks.link_blocks import receiver, transmitter
 from ..blocks.python_block import WORK_DONE, GuardedBlock, run_to_end
-from ..channels import Channel
-from ..files import FilePath, PendingFile
+from ..channels.flat import Channel
+from ..core.arrays import Array, noise_var_of
+from ..core.files import FilePath, PendingFile
+from ..core.progress import SILENT, Progress
 from ..links import Link
 from ..native import lib
-from ..progress import SILENT, Progress
-from ..transfer.framing import Framing
-from ..transfer.packets import Incoming, Outgoing, TransferReport, describe_runs
+from ..protocols.file_transfer import Incoming, Outgoing, TransferReport, describe_runs
+from ..protocols.framing import Framing
 
 
 class _PacketSource(GuardedBlock):

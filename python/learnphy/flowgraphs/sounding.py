@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..arrays import Array
 from ..blocks.message_block import CallbackSink, fact
 from ..blocks.python_block import run_to_end
-from ..modem import sounding
-from ..progress import SILENT, Progress
+from ..core.arrays import Array
+from ..core.progress import SILENT, Progress
+from ..protocols import sounding
 from ..radio.settings import RadioSettings
 from .inlet import WIDE_SEARCH, Origin, open_inlet
 

@@ -6,20 +6,20 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..arrays import Array
 from ..blocks.python_block import run_to_end
 from ..blocks.radio_blocks import SampleSource
-from ..errors import DataLostError
-from ..files import FilePath
+from ..core.arrays import Array
+from ..core.errors import DataLostError
+from ..core.files import FilePath
+from ..core.progress import SILENT, Progress, Watchdog
 from ..links import Link
-from ..modem import sounding
-from ..modem.air_names import name_of
-from ..modem.payloads import encode_payload
 from ..modulations.base import Modulation
 from ..native import lib
-from ..progress import SILENT, Progress, Watchdog
-from ..transfer.datagrams import datagrams, payload_size
-from ..transfer.packets import Outgoing
+from ..protocols import sounding
+from ..protocols.datagrams import datagrams, payload_size
+from ..protocols.file_transfer import Outgoing
+from ..protocols.link_names import name_of
+from ..protocols.payloads import encode_payload
 from .outlet import Destination, Outlet, open_outlet
 
 #: Seconds after which a socket's receiver that has had enough is taken to have left.

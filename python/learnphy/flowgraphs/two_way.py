@@ -7,12 +7,12 @@ from gnuradio import gr
 
 from ..blocks.arq_blocks import FileReceiver, FileSender
 from ..blocks.python_block import run_to_end
-from ..feedback.base import FeedbackCode
-from ..feedback.two_way import message_bytes
-from ..files import FilePath, PendingFile
+from ..codes.feedback import FeedbackCode
+from ..core.files import FilePath, PendingFile
+from ..core.progress import SILENT, Progress
 from ..modulations.base import Modulation
-from ..progress import SILENT, Progress
-from ..transfer.packets import Outgoing, TransferReport
+from ..protocols.arq import message_bytes
+from ..protocols.file_transfer import Outgoing, TransferReport
 from .air import Air
 from .duplex import Duplex, open_duplex
 from .inlet import Origin

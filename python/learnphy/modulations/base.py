@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, as_bits, as_gains, as_llrs, as_symbols, frame_count, like_frames
-from ..errors import whole_number
+from ..core.arrays import Array, as_bits, as_gains, as_llrs, as_symbols, frame_count, like_frames
+from ..core.errors import whole_number
+from ..core.specs import Specified
 from ..native import RULES, lib
-from ..specs import Specified
 
 REMEDY = "Make one for these points with: learnphy train SPEC -o NAME"
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import specs
-from ..arrays import Array
-from ..errors import require
-from ..files import file_error
+from ..core import specs
+from ..core.arrays import Array
+from ..core.errors import require
+from ..core.files import file_error
+from ..core.weights import MODELS, read_weights
 from ..native import RULES
-from ..weights import MODELS, read_weights
 from . import fitted, golden_angle, gray
 from .base import REMEDY, Modulation, unit_power
 from .point_files import read_points
@@ -45,7 +45,7 @@ def _build(points: Array, beside: Path, demapper: str, weights: str | None) -> M
     if record.get("system") == fitted.SYSTEM:
         return fitted.FittedModulation.from_tensors(scaled, tensors, path)
     require("torch", "demapper=neural")
-    from ..nn.neural_modulation import Modem, NeuralModulation
+    from .neural import Modem, NeuralModulation
 
     return NeuralModulation(points, Modem.load(path, scaled, tensors, str(record.get("system"))))
 

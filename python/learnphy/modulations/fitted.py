@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, label_bits
-from ..files import FilePath, file_error
-from ..weights import write_weights
+from ..core.arrays import Array, label_bits
+from ..core.files import FilePath, file_error
+from ..core.weights import write_weights
 from .base import Modulation
 from .information import bit_uncertainty
 from .point_files import write_points

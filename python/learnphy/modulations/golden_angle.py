@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 SIZES = tuple(2**bits for bits in range(2, 11))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, label_bits
+from ..core.arrays import Array, label_bits
 
 
 def _gray_ranks(count: int) -> Array:

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..arrays import Array, label_bits, noise_var_of
+from ..core.arrays import Array, label_bits, noise_var_of
 from .base import Modulation
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import printable, quoted
-from ..files import FilePath, file_error, read_text, write_file
+from ..core.arrays import Array
+from ..core.errors import printable, quoted
+from ..core.files import FilePath, file_error, read_text, write_file
 from .base import unit_power
 
 FORMAT_VERSION = 1

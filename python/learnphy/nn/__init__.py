@@ -1,1 +1,1 @@
-"""Networks and their training. Only this package imports torch."""
+"""Networks as plain torch modules, which know nothing of codes or links."""

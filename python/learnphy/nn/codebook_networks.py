@@ -6,11 +6,11 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ..arrays import Array
 from ..codes.codebooks import Codebook
 from ..codes.symbol_code import SymbolCode, unpaired
-from ..files import FilePath, file_error
-from ..weights import read_weights, write_weights
+from ..core.arrays import Array
+from ..core.files import FilePath, file_error
+from ..core.weights import read_weights, write_weights
 from .networks import bit_table, dense_layers
 from .state import arrays_of, load_into
 from .threads import inference

@@ -6,7 +6,7 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
-from ..arrays import label_bits
+from ..core.arrays import label_bits
 
 #: The largest condition number that a mapper's hidden activations may have, over all labels.
 MAX_COND = 1000

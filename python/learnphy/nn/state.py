@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import torch
 
-from ..arrays import Array
-from ..files import FilePath, file_error
+from ..core.arrays import Array
+from ..core.files import FilePath, file_error
 
 
 def arrays_of(module: torch.nn.Module, prefix: str) -> dict[str, Array]:

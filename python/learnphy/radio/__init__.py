@@ -1,1 +1,1 @@
-"""Recordings and radios."""
+"""Devices and recordings."""

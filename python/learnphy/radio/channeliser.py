@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from .spectrum import HALF_BAND, Band
 
 #: A spectral line this far above the median is not noise, which gets there once in 2^20 bins.

@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..errors import require
+from ..core.errors import require
 from .drivers import Driver, Hardware, SoapyDriver, UhdDriver, soapy_hardware
 from .quirks import Quirks
 from .ranges import Ranges, decibels, hertz, sample_rate

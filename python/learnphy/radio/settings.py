@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..errors import quoted
+from ..core.errors import quoted
 from .quirks import QUIRKS, Quirks
 
 DEFAULT_SOCKET = "tcp://127.0.0.1:5555"

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 #: Half the width of a burst's spectrum, in symbol rates.
 HALF_BAND = 0.675

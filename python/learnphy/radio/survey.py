@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..native import lib
 from .channeliser import Channeliser
 from .recordings import Recording

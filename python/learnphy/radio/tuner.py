@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import quoted
+from ..core.errors import quoted
 from .drivers import Driver
 from .quirks import Quirks
 from .ranges import Ranges, decibels, hertz, sample_rate

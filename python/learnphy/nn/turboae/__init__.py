@@ -1,1 +1,1 @@
-"""TurboAE: its networks, and two ways to train them."""
+"""TurboAE's networks, and their file."""

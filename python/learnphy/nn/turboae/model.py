@@ -7,8 +7,8 @@ import torch
 from torch import Tensor, nn
 
 from ...codes.turboae import REMEDY, Saved, interleaver
-from ...files import FilePath
-from ...weights import write_weights
+from ...core.files import FilePath
+from ...core.weights import write_weights
 from ..state import arrays_of, load_into
 from .decoders import IterativeDecoder
 from .encoders import LearnedEncoder, TurboEncoder

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...errors import whole_number
+from ...core.errors import whole_number
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import quoted
+from ...core.arrays import Array
+from ...core.errors import quoted
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ...files import file_error
+from ...core.files import file_error
 from .contents import TO_THE_END, Contents
 from .encodings import Encoding
 from .sources import File, Source, read_at

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ...files import file_error
+from ...core.files import file_error
 from .encodings import FORMATS, Encoding
 
 # Universal Radio Hacker counts the bits of I and Q together, so its .complex16s has 8 in each.

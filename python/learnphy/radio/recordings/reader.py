@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ...arrays import Array
+from ...core.arrays import Array
 from .contents import TO_THE_END, Contents
 from .sources import Source
 

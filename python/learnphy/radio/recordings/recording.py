@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
-from ...files import FilePath, check_writable, file_error
+from ...core.arrays import Array
+from ...core.files import FilePath, check_writable, file_error
 from . import file_meta, names, sigmf, wav
 from .contents import TO_THE_END, Contents
 from .encodings import RAW, check_format

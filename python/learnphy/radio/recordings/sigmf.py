@@ -6,8 +6,8 @@ import tarfile
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ...errors import quoted
-from ...files import file_error, read_json, write_file
+from ...core.errors import quoted
+from ...core.files import file_error, read_json, write_file
 from ...native import lib
 from .contents import TO_THE_END, Contents
 from .encodings import Encoding

@@ -5,7 +5,7 @@ import select
 import stat
 from pathlib import Path
 
-from ...files import file_error
+from ...core.files import file_error
 
 STANDARD_STREAM = Path("-")
 

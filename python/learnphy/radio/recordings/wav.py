@@ -3,7 +3,7 @@
 import struct
 from pathlib import Path
 
-from ...files import file_error
+from ...core.files import file_error
 from .contents import TO_THE_END, Contents
 from .encodings import Encoding
 from .sources import Source, read_at

@@ -4,8 +4,8 @@ import select
 from contextlib import ExitStack
 from pathlib import Path
 
-from ...arrays import Array
-from ...files import FilePath, PendingFile, file_error
+from ...core.arrays import Array
+from ...core.files import FilePath, PendingFile, file_error
 from . import names, sigmf, wav
 from .encodings import RAW, Encoding, check_format
 from .sources import STANDARD_STREAM

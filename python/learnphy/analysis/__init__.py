@@ -1,1 +1,0 @@
-"""Sweeps, analysis and plots."""

@@ -1,0 +1,153 @@
+"""Simulated channels on NumPy arrays."""
+
+import copy
+import re
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core import specs
+from ..core.arrays import Array, as_symbols
+from ..core.specs import Family, Specified
+from ..native import derive_seed, lib
+from .impairments import Converter, Impairment, IqImbalance, PhaseNoise, Rapp
+
+
+class Channel(Specified):
+    """y = h x + noise. `fading` is None, "symbol" or "frame": how long a known gain holds."""
+
+    #: The impairments on each side of the noise.
+    before: tuple[Impairment, ...] = ()
+    after: tuple[Impairment, ...] = ()
+    names_noise = True
+
+    def __init__(
+        self, fading: str | None = None, noise: str = "gaussian", p: float | None = None
+    ) -> None:
+        self.fading = fading
+        self._noise = noise
+        self._p = -1 if p is None else p
+
+    @property
+    def is_impaired(self) -> bool:
+        return bool(self.before or self.after)
+
+    @property
+    def is_gaussian(self) -> bool:
+        return self._noise == "gaussian" and not self.is_impaired
+
+    @property
+    def adds_awgn(self) -> bool:
+        return self._noise == "gaussian" and not self.fading
+
+    def _kernel(self, noise_var: float, frame_symbols: int, seed: int) -> Any:
+        """The fading and the noise alone."""
+        coherence = {None: 0, "symbol": 1, "frame": max(frame_symbols, 1)}[self.fading]
+        kind = getattr(lib.disturbance, self._noise)
+        return lib.flat_channel(noise_var, coherence, seed % 2**64, kind, self._p)
+
+    def apply(self, x: ArrayLike, noise_var: float, seed: int) -> tuple[Array, Array | None]:
+        """complex64 [frames, symbols] -> (y, h), where h is None without known fading.
+
+        With the same seed, the channel blocks give the same noise and gains.
+        """
+        sent = as_symbols(x, name="x")
+        kernel = self._kernel(noise_var, sent.shape[-1], seed)
+        y, h = kernel.apply(0, _through(self.before, sent, seed, 2))
+        y = _through(self.after, y, seed, 3)
+        return y.reshape(sent.shape), h.reshape(sent.shape) if self.fading else None
+
+
+def _through(impairments: Sequence[Impairment], x: Array, seed: int, side: int) -> Array:
+    for index, impairment in enumerate(impairments):
+        own_seed = derive_seed(seed % 2**64, side, index)
+        x = impairment.apply(x.ravel(), own_seed).astype(np.complex64)
+    return x
+
+
+def parts_of(spec: str) -> list[str]:
+    """The specs of a chain such as rapp:backoff=3+awgn+adc."""
+    return re.split(r"\+(?=\s*[A-Za-z])", spec)
+
+
+def chained(parts: Sequence[Channel]) -> Channel:
+    noisy = [index for index, part in enumerate(parts) if part.names_noise]
+    if len(noisy) > 1:
+        raise ValueError(f"a chain has one noise, not {' and '.join(str(parts[i]) for i in noisy)}")
+    split = next(iter(noisy or [i for i, part in enumerate(parts) if part.after]), len(parts))
+    whole = copy.copy(parts[split]) if noisy else Channel()
+    whole.before, whole.after = (
+        tuple(x for part in side for x in part.before + part.after)
+        for side in (parts[:split], parts[split:])
+    )
+    whole.spec, whole.names_noise = "+".join(map(str, parts)), bool(noisy)
+    return whole
+
+
+def _impaired(name: str, summary: str, kind: type, *keys: specs.Key) -> Family:
+    def build(**values: Any) -> Channel:
+        channel, impairment = Channel(), kind(**values)
+        setattr(channel, "after" if impairment.follows_noise else "before", (impairment,))
+        channel.names_noise = False
+        return channel
+
+    return Family(name, summary + "; chain with +", keys, build)
+
+
+def _noise(name: str, summary: str, noise: str, *keys: specs.Key) -> Family:
+    return Family(name, summary, keys, partial(Channel, None, noise))
+
+
+FAMILIES = [
+    Family("awgn", "Gaussian noise", (), Channel),
+    Family("rayleigh", "a new Rayleigh gain each symbol", (), partial(Channel, "symbol")),
+    Family("rayleigh-block", "a new Rayleigh gain each frame", (), partial(Channel, "frame")),
+    _noise(
+        "rayleigh-noncoherent", "Rayleigh amplitudes that the receiver is not told", "noncoherent"
+    ),
+    _noise("student-t", "heavy-tailed noise, 3 degrees of freedom", "student_t"),
+    _noise("markov-awgn", "Gaussian noise that switches between +1 and -1 dB", "markov"),
+    _noise(
+        "bsc",
+        "flips the sign of I and of Q",
+        "bsc",
+        specs.number("p", None, 0, 0.5, "chance of a flip; auto is Q(1/sigma)"),
+    ),
+    _noise(
+        "bec",
+        "erases I and Q",
+        "bec",
+        specs.number("p", None, 0, 1, "chance of an erasure; auto is 2 Q(1/sigma)"),
+    ),
+    _impaired(
+        "rapp",
+        "an amplifier that compresses",
+        Rapp,
+        specs.number("backoff", 3, -10, 60, "dB from the mean input power to saturation"),
+        specs.number("p", 2, 0.5, 20, "sharpness of the knee"),
+    ),
+    _impaired(
+        "phase-noise",
+        "low-pass Gaussian phase noise",
+        PhaseNoise,
+        specs.number("degrees", 3, 0, 180, "RMS"),
+        specs.number("alpha", 0.1, 1e-4, 1, "the filter's bandwidth; 1 is white"),
+    ),
+    _impaired(
+        "iq-imbalance",
+        "a transmitter's I branch is off",
+        IqImbalance,
+        specs.number("db", 0.5, -10, 10, "in gain"),
+        specs.number("degrees", 3, -45, 45, "in phase"),
+    ),
+    _impaired(
+        "adc",
+        "a converter that rounds and clips",
+        Converter,
+        specs.integer("bits", 8, 1, 16, "for each of I and Q"),
+        specs.number("headroom", 12, -10, 80, "dB from the signal's RMS to full scale"),
+    ),
+]

@@ -1,0 +1,75 @@
+"""What real radios do to a signal. Levels count from the signal's RMS.
+
+Phase noise, IQ imbalance and quantisation are defined as in GNU Radio's own blocks.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array
+
+
+class Impairment:
+    #: Whether it comes after the noise, in a chain that names no noise.
+    follows_noise = False
+
+    def apply(self, x: Array, seed: int) -> Array:
+        """On a stream of RMS 1."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Rapp(Impairment):
+    backoff: float
+    p: float
+
+    def apply(self, x: Array, seed: int) -> Array:
+        size = np.abs(x) / np.float32(10 ** (self.backoff / 20))
+        larger = np.maximum(size, 1)  # taken out of the root, which could overflow
+        return x / (larger * (1 + (np.minimum(size, 1) / larger) ** (2 * self.p)) ** (0.5 / self.p))
+
+
+@dataclass(frozen=True)
+class PhaseNoise(Impairment):
+    degrees: float
+    alpha: float
+
+    @property
+    def drive(self) -> float:
+        """The deviation of the white noise that the filter turns into `degrees`."""
+        return math.radians(self.degrees) * math.sqrt((2 - self.alpha) / self.alpha)
+
+    def apply(self, x: Array, seed: int) -> Array:
+        from scipy.signal import lfilter
+
+        rng, kept = np.random.default_rng(seed), 1 - self.alpha
+        before = [kept * rng.normal(0, math.radians(self.degrees))]
+        phase = lfilter([self.alpha], [1, -kept], rng.normal(0, self.drive, len(x)), zi=before)[0]
+        return x * np.exp(1j * phase)
+
+
+@dataclass(frozen=True)
+class IqImbalance(Impairment):
+    db: float
+    degrees: float
+
+    def apply(self, x: Array, seed: int) -> Array:
+        return x.real * 10 ** (self.db / 20) * np.exp(1j * math.radians(self.degrees)) + 1j * x.imag
+
+
+@dataclass(frozen=True)
+class Converter(Impairment):
+    bits: int
+    headroom: float
+    follows_noise = True
+
+    @property
+    def full_scale(self) -> float:
+        return float(10 ** (self.headroom / 20))
+
+    def apply(self, x: Array, seed: int) -> Array:
+        levels = 2 ** (self.bits - 1)
+        steps = np.rint(x.view(np.float32) * (levels / self.full_scale)).clip(-levels, levels - 1)
+        return (steps * (self.full_scale / levels)).astype(np.float32).view(np.complex64)

@@ -1,0 +1,104 @@
+"""What every code with feedback offers."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Array, as_bits, as_symbols
+from ..core.specs import Specified
+from ..modulations.base import Modulation
+
+#: Takes the symbols of one round of many messages, and how many are each one's. Gives their LLRs.
+RoundChannel: TypeAlias = Callable[[Array, Array], Array]
+
+
+class Outcomes(NamedTuple):
+    """For each message of a simulation."""
+
+    bits: Array
+    rounds: Array
+    bits_sent: Array
+    feedback_bytes: Array
+    delivered: Array
+
+
+class Sender:
+    """Once advance() gives None, `delivered` is the ACK or NACK to pass to the receiver."""
+
+    def __init__(self, k: int) -> None:
+        self.k, self.delivered, self.dropped_feedback = k, False, 0
+        self._symbols: Array | None = None
+
+    def start(self, bits: ArrayLike) -> Array:
+        """uint8 [k] -> the first round's symbols."""
+        message = as_bits(bits, self.k)
+        if message.ndim != 1:
+            raise ValueError(f"bits must have the shape [{self.k}], not {message.shape}")
+        self.delivered, self._symbols = False, self._start(message)
+        return self._symbols
+
+    def advance(self, feedback: bytes) -> Array | None:
+        """The next round's symbols, or None at the end.
+
+        Malformed or stale feedback is counted in `dropped_feedback`, and the round stays the same.
+        """
+        if self._symbols is None or not self._advance(bytes(feedback)):
+            self.dropped_feedback += 1
+        return self._symbols
+
+    def _start(self, message: Array) -> Array:
+        raise NotImplementedError
+
+    def _advance(self, feedback: bytes) -> bool:
+        """Sets `_symbols` and `delivered`, or returns False."""
+        raise NotImplementedError
+
+
+class Receiver:
+    def __init__(self, k: int, mod: Modulation) -> None:
+        self.k, self._mod = k, mod
+
+    def receive(self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None) -> bytes:
+        """One round's symbols -> the feedback."""
+        symbols = as_symbols(y)
+        if symbols.ndim != 1:
+            raise ValueError(f"y must have the shape [symbols], not {symbols.shape}")
+        return self._receive(self._mod.demap(symbols, noise_var, h))
+
+    def _receive(self, llrs: Array) -> bytes:
+        raise NotImplementedError
+
+    def finish(self) -> Array:
+        """uint8 [k], which is the message if the sender delivered it. Call it after a NACK too."""
+        raise NotImplementedError
+
+
+class FeedbackCode(Specified):
+    k: int
+    max_rounds: int
+
+    def sender(self, mod: Modulation) -> Sender:
+        raise NotImplementedError
+
+    def receiver(self, mod: Modulation, snr_db: float, fading: bool) -> Receiver:
+        raise NotImplementedError
+
+    def for_bulk(self) -> Any:
+        """The same code on long messages. For short ones, lengths and ACKs would cost the most."""
+        raise NotImplementedError
+
+    def simulate(
+        self,
+        mod: Modulation,
+        snr_db: float,
+        fading: bool,
+        bits: Array,
+        channel: RoundChannel,
+        whole_symbols: bool,
+    ) -> Outcomes:
+        """Many messages at once.
+
+        Without `whole_symbols`, the receiver is told each length in bits.
+        """
+        raise NotImplementedError

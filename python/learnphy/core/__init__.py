@@ -1,0 +1,1 @@
+"""Specs, errors, arrays, files and counts, which every other layer uses."""

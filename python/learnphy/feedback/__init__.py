@@ -1,1 +1,0 @@
-"""Codes that use feedback, and the protocol that runs them between two radios."""

@@ -1,0 +1,98 @@
+"""A modulation whose mapper and demapper are networks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import ArrayLike
+
+from ..core.arrays import Array, as_bits, labels_of
+from ..core.files import FilePath, file_error
+from ..core.weights import write_weights
+from ..nn.networks import SYSTEMS, Demapper, Mapper
+from ..nn.state import arrays_of, load_into
+from ..nn.threads import inference
+from .base import REMEDY, Modulation
+from .point_files import write_points
+
+
+def as_pairs(symbols: Array) -> torch.Tensor:
+    return torch.view_as_real(torch.tensor(symbols, dtype=torch.complex64))
+
+
+def as_complex(pairs: torch.Tensor) -> Array:
+    return torch.view_as_complex(pairs.detach().contiguous()).numpy()
+
+
+@dataclass
+class Modem:
+    """The networks of one system, and the points that they were trained for."""
+
+    system: str
+    points: Array
+    mapper: Mapper
+    demapper: Demapper
+
+    def save(self, stem: Path, record: Mapping[str, Any]) -> None:
+        tensors = arrays_of(self.mapper, "mapper.") | arrays_of(self.demapper, "demapper.")
+        tensors["points"] = as_pairs(self.points).numpy()
+        about = {"system": self.system, **record}
+        write_weights(f"{stem}.safetensors", "modulation", tensors, about)
+        write_points(f"{stem}.csv", self.points, record)
+
+    @classmethod
+    def load(
+        cls, path: FilePath, points: Array, tensors: Mapping[str, Array], system: str
+    ) -> "Modem":
+        if system not in SYSTEMS:
+            raise file_error(path, "its networks need a newer gr-learnphy")
+        with torch.random.fork_rng(devices=[]):
+            mapper, demapper = (make(len(points).bit_length() - 1) for make in SYSTEMS[system])
+        load_into(mapper, tensors, "mapper.", path, REMEDY)
+        load_into(demapper, tensors, "demapper.", path, REMEDY)
+        return cls(system, points, mapper, demapper)
+
+
+class NeuralModulation(Modulation):
+    def __init__(self, points: ArrayLike, networks: Modem) -> None:
+        super().__init__(points, "neural")
+        self._networks = networks
+        self._pairs = as_pairs(self.points)
+
+    def map_with_network(self, bits: ArrayLike) -> Array:
+        """As map(), from the mapper network's own output, which differs only by rounding."""
+        frames = as_bits(bits)
+        width = self.bits_per_symbol
+        padding = [(0, 0)] * (frames.ndim - 1) + [(0, -frames.shape[-1] % width)]
+        groups = np.pad(frames, padding).reshape(*frames.shape[:-1], -1, width)
+        labels = labels_of(groups)
+        with inference():
+            return as_complex(self._networks.mapper()[torch.from_numpy(labels)])
+
+    def _demap(
+        self, y: Array, noise_var: float, h: Array | None, prior: Array | None, frame_bits: int
+    ) -> Array:
+        if prior is not None:
+            raise ValueError("the neural demapper takes no prior LLRs: use demapper=exact")
+        precision = np.float32(1 / max(noise_var, 1e-20))
+        with np.errstate(all="ignore"):
+            matched = (y if h is None else y * h.conj()).ravel() * precision
+            snr = np.full(y.size, precision)
+            if h is not None:
+                snr *= (h.real**2 + h.imag**2).ravel()
+            erased = ~(np.abs(matched.real) + np.abs(matched.imag) + snr < 1e30) | (snr == 0)
+        matched[erased], snr[erased] = 0, 0
+
+        llrs = np.empty((y.size, self.bits_per_symbol), np.float32)
+        step = 4096 if len(self.points) <= 16 else 1024  # keeps the hidden layers in the cache
+        with inference():
+            pairs = torch.view_as_real(torch.from_numpy(matched))
+            powers = torch.from_numpy(snr)[:, None]
+            for first in range(0, y.size, step):
+                part = slice(first, first + step)
+                llrs[part] = self._networks.demapper(pairs[part], powers[part], self._pairs).numpy()
+        llrs[erased] = 0
+        return np.ascontiguousarray(llrs.reshape(-1, y.shape[-1] * llrs.shape[1])[:, :frame_bits])

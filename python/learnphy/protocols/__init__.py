@@ -1,0 +1,1 @@
+"""What goes in a burst. Nothing here knows the scheduler, and the clock is passed in."""

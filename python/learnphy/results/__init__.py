@@ -1,0 +1,1 @@
+"""Results of sweeps and measurements: their files and their plots."""

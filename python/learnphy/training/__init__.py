@@ -1,0 +1,1 @@
+"""Trainers for constellations, demappers and codes."""

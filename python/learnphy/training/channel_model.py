@@ -1,0 +1,80 @@
+"""A network that stands in for a measured channel, so that points can be optimised for it."""
+
+from functools import partial
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ..core.arrays import Array
+from ..core.progress import Progress
+from ..modulations.base import unit_power
+from ..modulations.fitted import FittedModulation
+from ..modulations.neural import as_complex, as_pairs
+from .modems import adam, descend
+from .point_search import Objective, search_points
+
+
+class ChannelModel(nn.Module):
+    """From a point to its cloud: the centre, and the matrix that shapes unit noise into it."""
+
+    def __init__(self, reach: float) -> None:
+        super().__init__()
+        self.reach = reach
+        self.layers = nn.Sequential(
+            nn.Linear(2, 32), nn.SiLU(), nn.Linear(32, 32), nn.SiLU(), nn.Linear(32, 5)
+        )
+
+    def forward(self, points: Tensor) -> tuple[Tensor, Tensor]:
+        # Nothing is known beyond the sounding's reach, so going there must gain nothing.
+        known = points * (self.reach / points.norm(dim=1, keepdim=True).clamp(min=self.reach))
+        shift, (i, q, lean) = (out := self.layers(known))[:, :2], out[:, 2:].T
+        shape = torch.stack([i.exp(), 0 * lean, lean, q.exp()], 1).view(-1, 2, 2)
+        return known + 0.3 * shift, shape
+
+    @classmethod
+    def fit(cls, sounded: FittedModulation, noise_var: float, progress: Progress) -> "ChannelModel":
+        """By maximum likelihood, for which each sounded point's moments are enough."""
+        points, centres = as_pairs(sounded.points), as_pairs(sounded.centres)
+        spreads, model = torch.tensor(sounded.spreads).float(), cls(float(points.norm(dim=1).max()))
+
+        def loss() -> Tensor:
+            mean, shape = model(points)
+            inverse, miss = _inverse(shape), (centres - mean)[..., None] / noise_var**0.5
+            scatter = ((inverse @ (spreads + miss @ miss.mT)) * inverse).sum((1, 2))
+            return (scatter + _log_size(shape)).mean()
+
+        descend(adam(model.parameters(), 0.02), loss, 4000, "Modelling the channel", progress)
+        return model.requires_grad_(False)
+
+    def modulation(self, points: Array) -> FittedModulation:
+        mean, shape = self(as_pairs(points))
+        return FittedModulation(points, as_complex(mean), (shape @ shape.mT / 2).double().numpy())
+
+
+def _inverse(shape: Tensor) -> Tensor:
+    i, zero, lean, q = shape.flatten(1).T
+    return torch.stack([1 / i, zero, -lean / (i * q), 1 / q], 1).view(-1, 2, 2)
+
+
+def _log_size(shape: Tensor) -> Tensor:
+    return (shape[:, 0, 0] * shape[:, 1, 1]).log()
+
+
+class _ThroughModel(Objective):
+    def __init__(self, model: ChannelModel, *setting: object) -> None:
+        super().__init__(*setting)  # type: ignore[arg-type]
+        self._model = model
+
+    def _scores(self, points: Tensor) -> Tensor:
+        mean, shape = self._model(points)
+        y, inverse = (mean[:, None] + self._noise @ shape.mT).flatten(0, 1), _inverse(shape)
+        i, q = (y @ row.T - (row * mean).sum(1) for row in inverse.unbind(1))
+        return (i.square() + q.square()) / -self.noise_var - _log_size(shape)
+
+
+def points_for(
+    model: ChannelModel, bits: int, noise_var: float, seed: int, progress: Progress
+) -> FittedModulation:
+    found = search_points(bits, noise_var, False, 0, seed, progress, partial(_ThroughModel, model))
+    return model.modulation(unit_power(np.asarray(found)))

@@ -1,0 +1,67 @@
+"""Judges encoder tables, and finds the best whose entries are parities of the window."""
+
+import itertools
+import math
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ...channels.flat import Channel
+from ...codes.turboae import table_code
+from ...core.arrays import Array, label_bits, noise_var_of
+from ...native import lib
+from ...nn.turboae.bcjr import windows
+
+
+def error_floor(tables: Tensor, snr_db: float) -> Tensor:
+    """The BER in Gaussian noise if only single bits went wrong.
+
+    Sampling never sees errors so rare.
+    """
+    window = tables.shape[1].bit_length() - 1
+    around = torch.from_numpy(label_bits(2 * window - 1)).to(tables.device)
+    flipped = around.clone()
+    flipped[:, window - 1] ^= 1
+    before, after = (tables[:, windows(x, window)[:, window - 1 :]] for x in (around, flipped))
+    distances = (before - after).square().sum(-1)
+    # Craig's form of Q turns the mean over the two components' neighbours into a product.
+    angles = (torch.arange(8, device=tables.device) + 0.5) * math.pi / 16
+    decay = 1 / (8 * noise_var_of(snr_db) * angles.sin().square())
+    means = [
+        (-decay[:, None] * part).exp().mean(1) for part in (distances[:-1].sum(0), distances[-1])
+    ]
+    return (means[0] * means[1]).mean() / 2
+
+
+class Judge:
+    """The mean log BER over three SNRs around the design one. Lower is better."""
+
+    def __init__(self, channel: Channel, k: int, snr_db: float, heavy_tails: bool) -> None:
+        self._channel, self._k, self._snr_db, self._heavy_tails = channel, k, snr_db, heavy_tails
+
+    def __call__(self, tables: Array, bits_tried: int) -> float:
+        code = table_code(tables, self._k, 12, self._heavy_tails)
+        bits = lib.random_bits(1, -(-bits_tried // self._k) * self._k).reshape(-1, self._k)
+        x, rates = code.encode(bits), []
+        for snr_db in (self._snr_db - 1, self._snr_db):
+            y, h = self._channel.apply(x, noise_var_of(snr_db), 2)
+            rates.append(((code.decode(y, noise_var_of(snr_db), h) != bits).sum() + 2) / bits.size)
+        floor = float(error_floor(torch.tensor(tables), self._snr_db + 1))
+        return float(np.log([*rates, floor + rates[1] / 30]).mean())
+
+
+def best_parity_tables(streams: int, window: int, judge: Judge, effort: float, seed: int) -> Array:
+    """Rounds of trials, each on fewer candidates and more frames."""
+    bits = label_bits(window)
+    parities = (1.0 - 2 * (bits @ bits.T % 2)).astype(np.float32)
+    taps = range(1, 2**window, 2)  # a shifted pattern is the same code
+    candidates = [
+        [*plain, last] for plain in itertools.combinations(taps, streams - 1) for last in taps
+    ]
+    np.random.default_rng(seed).shuffle(candidates)
+    candidates = candidates[: math.ceil(2000 * effort)]
+    for tried, kept in ((4_000, 150), (60_000, 12), (1_000_000, 1)):
+        candidates.sort(key=lambda x, tried=tried: judge(parities[x], math.ceil(tried * effort)))  # type: ignore[misc]
+        candidates = candidates[:kept]
+    return parities[candidates[0]]

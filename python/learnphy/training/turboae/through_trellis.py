@@ -1,0 +1,123 @@
+"""The cheap training: the encoder as tables under a BCJR, then the networks from the tables."""
+
+import math
+from dataclasses import replace
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
+
+from ... import registry
+from ...nn.turboae.bcjr import branch_likelihoods, extrinsic, windows
+from ...nn.turboae.model import TurboAE
+from ..session import Session
+from .samples import Samples
+from .table_search import Judge, best_parity_tables, error_floor
+
+
+class TrellisTraining(nn.Module):
+    """Holds all that a checkpoint needs. A `model` that is trained already is fine-tuned."""
+
+    def __init__(
+        self, model: TurboAE, is_new: bool, snr_db: float, heavy_tails: bool, steps: int
+    ) -> None:
+        super().__init__()
+        self.model, self.is_new = model, is_new
+        self.snr_db, self.heavy_tails, self.steps = snr_db, heavy_tails, steps
+        self.tables = nn.Parameter(model.encoder.eval().tables())
+        self.register_buffer("start", self.tables.detach().clone())
+
+    def run(self, samples: Samples, session: Session, seed: int) -> None:
+        judge = Judge(samples.channel, samples.k, self.snr_db, self.heavy_tails)
+        effort, sizes = min(self.steps / 300, 1), self.model.sizes
+
+        @torch.no_grad()
+        def search() -> None:
+            self.start.copy_(
+                torch.from_numpy(
+                    best_parity_tables(sizes.streams, sizes.window, judge, effort, seed)
+                )
+            )
+            self.tables.copy_(self.start)
+
+        @torch.no_grad()
+        def build_networks() -> None:
+            # Noisy gradients can also lead away from a good start, so the better set is kept.
+            tried = math.ceil(4_000_000 * effort)
+            best = min(self.start, self._constrained(), key=lambda x: judge(x.cpu().numpy(), tried))
+            self.model.encoder.imitate(best)
+            self.model.encoder.freeze(self.model.order)
+            tables = self.model.encoder.tables()
+            for part, own in zip(self.model.decoder.parts, (tables[:-1], tables[-1:]), strict=True):
+                part.listener.assume_gaussian(own)
+
+        if self.is_new:
+            session.once("Searching parity tables", search)
+        if not sizes.binary:
+            self._shape_tables(samples, session)
+        session.once("Building the networks", build_networks)
+        self._teach_listeners(samples, session)
+        self._tune_decoder(samples, session)
+
+    def _constrained(self) -> Tensor:
+        return (self.tables - self.tables.mean()) / self.tables.std(correction=0)
+
+    def _shape_tables(self, samples: Samples, session: Session) -> None:
+        order, window = self.model.order, self.model.sizes.window
+        back, optimiser = order.argsort(), session.adam([self.tables], 0.01)
+        for index, seed in session.steps("Training the tables", self.steps):
+            tables, bits = self._constrained(), samples.bits(max(6400 // samples.k, 2), seed)
+            indices = [windows(bits, window)] * (len(tables) - 1) + [
+                windows(bits[:, order], window)
+            ]
+            x = torch.stack([table[i] for table, i in zip(tables, indices, strict=True)], -1)
+            values, gains = samples.heard(x, self.snr_db - 1.75, self.snr_db - 0.5, seed)
+            first, second = (
+                branch_likelihoods(tables[own], values[..., own], gains[..., own], self.heavy_tails)
+                for own in (slice(-1), slice(-1, None))
+            )
+            from_second = torch.zeros_like(x[..., 0])
+            for _ in range(5):
+                from_first = extrinsic(first, from_second)
+                from_second = extrinsic(second, from_first[:, order])[:, back]
+            loss = binary_cross_entropy_with_logits(from_first + from_second, bits.float())
+            loss = loss + 0.004 * error_floor(tables, self.snr_db + 1).log()
+            session.descend(optimiser, loss, 0.01 * (1 - index / self.steps))
+
+    def _teach_listeners(self, samples: Samples, session: Session) -> None:
+        """Naming the branch that was sent teaches them the channel's likelihood."""
+        model, steps = self.model, 5 * self.steps
+        listeners = nn.ModuleList(part.listener for part in model.decoder.parts)
+        optimiser = session.adam([x for own in listeners for x in own.learned.parameters()], 3e-3)
+        faded = replace(samples, channel=registry.channel("rayleigh"))
+        for index, seed in session.steps("Learning the channel", steps):
+            bits = samples.bits(max(3200 // samples.k, 2), seed)
+            with torch.no_grad():
+                x = model.encode(bits)
+            # Some fading in Gaussian noise shows them gains that differ between streams.
+            source = faded if str(samples.channel) == "awgn" and index % 4 == 0 else samples
+            values, gains = source.heard(x, self.snr_db - 5, self.snr_db + 8, seed)
+            loss = 0
+            for listener, own, seen in zip(
+                listeners, (slice(-1), slice(-1, None)), (bits, bits[:, model.order]), strict=True
+            ):
+                branches = windows(seen, model.sizes.window).roll(-(model.sizes.window // 2), 1)
+                loss += cross_entropy(
+                    listener(values[..., own], gains[..., own]).flatten(0, 1), branches.flatten()
+                )
+            session.descend(optimiser, loss, 3e-3 * (1 - index / steps))
+
+    def _tune_decoder(self, samples: Samples, session: Session) -> None:
+        model, steps = self.model, math.ceil(self.steps / 5)
+        layers = [x for part in model.decoder.parts for x in (part.spread, part.prior_weight)]
+        optimiser = session.adam(layers, 0.01)
+        for index, seed in session.steps("Training the decoder", steps):
+            bits = samples.bits(max(3200 // samples.k, 2), seed)
+            with torch.no_grad():
+                heard = samples.heard(
+                    model.encode(bits), self.snr_db - 1.75, self.snr_db - 0.5, seed
+                )
+            loss = binary_cross_entropy_with_logits(
+                model.decoder(*heard, model.order), bits.float()
+            )
+            session.descend(optimiser, loss, 0.005 * (1 - index / steps))
