@@ -41,8 +41,7 @@ from .blocks.link_blocks import receiver, transmitter
 from .blocks.torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
 from .codes.trellis import Trellis
 from .core.arrays import noise_var_of
-from .feedback_pairs import feedback_pair
-from .links import link
+from .links import feedback_pair, link
 from .native import lib as _lib
 from .registry import channel, code, modulation
 

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from . import registry
 from .codes.base import Code, Decoded
+from .codes.feedback import Receiver, Sender
 from .codes.symbol_code import SymbolCode
-from .core.arrays import Array, as_gains, as_symbols
+from .core.arrays import Array, as_gains, as_symbols, noise_var_of
 from .core.errors import whole_number
 from .modulations.base import Modulation
 
@@ -46,7 +47,7 @@ class Link:
 class _Modulated(Link):
     def __init__(self, code: Code, modulation: Modulation, demap_rounds: int = 1) -> None:
         self.demap_rounds = whole_number("demap_rounds", demap_rounds, 1, 32)
-        if demap_rounds > 1 and not code._kernel.has_soft_output():
+        if demap_rounds > 1 and not code.has_soft_output:
             raise ValueError(
                 f"demap_rounds needs soft output, which only LDPC codes give, not {code}"
             )
@@ -82,13 +83,13 @@ class _Modulated(Link):
         )
         y, h = y.reshape(-1, self.symbols), None if h is None else h.reshape(-1, self.symbols)
         (left,) = np.nonzero(~converged)
-        extrinsic = self.code._decode_soft(llrs.reshape(-1, self.code.n)[left])[1]
+        extrinsic = self.code.decode_soft(llrs.reshape(-1, self.code.n)[left])[1]
         for _ in range(self.demap_rounds - 1):
             gains = None if h is None else h[left]
             llrs = self.modulation.demap(
                 y[left], noise_var, gains, prior=extrinsic, frame_bits=self.code.n
             )
-            again, extrinsic = self.code._decode_soft(llrs)
+            again, extrinsic = self.code.decode_soft(llrs)
             iterations[left] += again.iterations
             bits[left[again.converged]] = again.bits[again.converged]
             converged[left] = again.converged
@@ -102,9 +103,7 @@ def link(
 
     With `demap_rounds` above 1, a frame that fails is demapped again with the decoder's help.
     """
-    built = registry.code(code)
-    if not isinstance(built, Code | SymbolCode):
-        raise ValueError(f"{built} needs feedback, so it is no one-way link: see feedback_pair")
+    built = registry.block_code(code)
     if isinstance(built, SymbolCode):
         if mod or demap_rounds != 1:
             raise ValueError(
@@ -114,4 +113,18 @@ def link(
     if not mod:
         raise ValueError(f"{built} gives bits, so it needs a modulation such as qpsk")
     points = registry.modulation(mod)
-    return _Modulated(built._for_modulation(points.bits_per_symbol), points, demap_rounds)
+    return _Modulated(built.for_modulation(points.bits_per_symbol), points, demap_rounds)
+
+
+def feedback_pair(
+    code: str, mod: str | Modulation = "qpsk", snr_db: float = 0.0, channel: str = "awgn"
+) -> tuple[Sender, Receiver]:
+    """A sender and a receiver that share nothing but the symbols and the feedback bytes.
+
+    The receiver tunes its quantiser to `snr_db` and `channel`. A wrong guess costs only efficiency.
+    """
+    built, points = registry.feedback_code(code), registry.modulation(mod)
+    noise_var_of(snr_db)
+    return built.sender(points), built.receiver(
+        points, snr_db, bool(registry.channel(channel).fading)
+    )

@@ -1,15 +1,18 @@
 """Turns specs into objects. A new code, modulation or channel is one more line here."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
-from .channels import flat as channels
+from .channels import flat
 from .channels.flat import Channel
 from .codes import aic, codebooks, harq, ldpc, nr_ldpc, rsc, rsc_urc, stock, turbo, turboae, uncoded
 from .codes.base import Code
+from .codes.feedback import FeedbackCode
 from .codes.symbol_code import SymbolCode
-from .core.specs import Kind, Specified
+from .core.specs import Kind
 from .modulations import families
 from .modulations.base import Modulation
+
+AnyCode: TypeAlias = Code | SymbolCode | FeedbackCode
 
 CODES = Kind(
     "code",
@@ -29,16 +32,48 @@ CODES = Kind(
     ],
 )
 MODULATIONS = Kind("modulation", families.FAMILIES)
-CHANNELS = Kind("channel", channels.FAMILIES)
+CHANNELS = Kind("channel", flat.FAMILIES)
 
 
-def code(spec: str | Code | SymbolCode, /, **options: Any) -> Any:
-    """The code that a spec names. `code("rsc", n=480)` is `code("rsc:n=480")`."""
-    return spec if isinstance(spec, Specified) and not options else CODES.build(str(spec), options)
+def code(spec: str | AnyCode, /, **options: Any) -> AnyCode:
+    """The code that a spec names. `code("rsc", n=480)` is `code("rsc:n=480")`.
+
+    A binary code encodes uint8 [frames, k] to uint8 [frames, n], and decodes float32 LLRs of
+    ln P(1)/P(0). A symbol code encodes to complex64 [frames, symbols] of mean power 1.
+    """
+    if isinstance(spec, Code | SymbolCode | FeedbackCode) and not options:
+        return spec
+    return CODES.build(str(spec), options)
 
 
-def what_code_makes(spec: str) -> str:
-    return CODES.settle(spec, {})[0].makes
+def is_kind(spec: str, kind: type[AnyCode]) -> bool:
+    """Whether a spec names a code of this class. It builds nothing."""
+    return issubclass(CODES.settle(spec, {})[0].builds, kind)
+
+
+def binary_code(spec: str | AnyCode, /, **options: Any) -> Code:
+    if not isinstance(built := code(spec, **options), Code):
+        other = "symbol_encoder" if isinstance(built, SymbolCode) else "feedback_sender"
+        raise ValueError(f"{built} is no code from bits to bits: use {other} and its partner")
+    return built
+
+
+def symbol_code(spec: str | AnyCode, /, **options: Any) -> SymbolCode:
+    if not isinstance(built := code(spec, **options), SymbolCode):
+        raise ValueError(f"{built} does not make its own symbols: use encoder and decoder")
+    return built
+
+
+def block_code(spec: str | AnyCode, /) -> Code | SymbolCode:
+    if isinstance(built := code(spec), FeedbackCode):
+        raise ValueError(f"{built} needs feedback, so it is no one-way link: see feedback_pair")
+    return built
+
+
+def feedback_code(spec: str | AnyCode, /) -> FeedbackCode:
+    if not isinstance(built := code(spec), FeedbackCode):
+        raise ValueError(f"{built} takes no feedback: use aic or harq")
+    return built
 
 
 def modulation(spec: str | Modulation, /, **options: Any) -> Modulation:
@@ -52,15 +87,15 @@ def channel(spec: str | Channel, /, **options: Any) -> Channel:
     """The channel that a spec names. Impairments chain with +, as in "rapp+awgn+adc"."""
     if isinstance(spec, Channel) and not options:
         return spec
-    parts = [CHANNELS.build(part, options) for part in channels.parts_of(str(spec))]
-    return parts[0] if len(parts) == 1 else channels.chained(parts)
+    parts = [CHANNELS.build(part, options) for part in flat.parts_of(str(spec))]
+    return parts[0] if len(parts) == 1 else flat.chained(parts)
 
 
 def is_spec(noun: str, spec: str) -> bool:
     """For the Companion's forms, which ask at every edit: it builds nothing and reads no file."""
     kind = {kind.noun: kind for kind in (CODES, MODULATIONS, CHANNELS)}[noun]
     try:
-        for part in channels.parts_of(spec) if kind is CHANNELS else [spec]:
+        for part in flat.parts_of(spec) if kind is CHANNELS else [spec]:
             kind.settle(part, {})
     except ValueError:
         return False

@@ -33,9 +33,9 @@ def test_pdus_cross_the_stock_channel_model_and_the_flowgraph_ends(sps, rng):
 
     received = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
     assert [data.tobytes() for _, data in received] == messages
-    for facts, _ in received:
-        assert facts["snr_db"] == pytest.approx(10, abs=1) and facts["iterations"] >= 1
-        assert facts["frequency_offset"] == pytest.approx(-0.015, abs=1e-4)
+    for metadata, _ in received:
+        assert metadata["snr_db"] == pytest.approx(10, abs=1) and metadata["iterations"] >= 1
+        assert metadata["frequency_offset"] == pytest.approx(-0.015, abs=1e-4)
     lengths = [pmt.to_long(tag.value) for tag in samples.tags()]
     assert [tag.offset for tag in samples.tags()] == list(np.cumsum([0, *lengths[:-1]]))
     assert sum(lengths) == len(samples.data()) and max(lengths) > 100_000

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio import learnphy
+from gnuradio import channels, learnphy
 from support import gaussian, through
 from support import learnphy as command
 
@@ -23,15 +23,24 @@ def test_rapp_at_its_landmarks():
     "spec",
     ["iq-imbalance:db=1,degrees=-8", "adc:bits=3,headroom=3", "rapp:p=3+iq-imbalance+adc:bits=5"],
 )
-def test_the_simulator_equals_the_stock_blocks_at_any_level(spec, rng):
+def test_the_block_equals_the_simulator_at_any_level(spec, rng):
     x = gaussian(rng, 20_000).astype("c8")
     y = through(learnphy.impairment(spec, 0.25), [x / 4], np.complex64) * 4
     assert np.mean(np.abs(y - noiseless(spec, x)) > 1e-4) < 1e-3 < np.mean(np.abs(y - x))
 
 
-def test_phase_noise_has_the_same_size_and_memory_in_both():
+def test_iq_imbalance_and_rounding_are_those_of_the_stock_blocks(rng):
+    x = gaussian(rng, 20_000, 0.05).astype("c8")
+    stock = through(channels.iqbal_gen(1, -8), [x], np.complex64)
+    np.testing.assert_allclose(noiseless("iq-imbalance:db=1,degrees=-8", x), stock, atol=1e-5)
+    stock = through(channels.quantizer(5), [x.real.copy()], np.float32)
+    assert np.mean(np.abs(noiseless("adc:bits=5,headroom=0", x).real - stock) > 1e-5) < 1e-3
+
+
+def test_phase_noise_has_the_size_and_memory_of_the_stock_blocks():
     ones, spec = np.ones(200_000, np.complex64), "phase-noise:degrees=5,alpha=0.2"
-    for y in (noiseless(spec, ones), through(learnphy.impairment(spec), [ones], np.complex64)):
+    blocks = learnphy.impairment(spec), channels.phase_noise_gen(3 * np.radians(5), 0.2)
+    for y in (noiseless(spec, ones), *(through(x, [ones], np.complex64) for x in blocks)):
         degrees = np.angle(y, deg=True)
         assert degrees.std() == pytest.approx(5, rel=0.03)
         assert np.corrcoef(degrees[1:], degrees[:-1])[0, 1] == pytest.approx(0.8, abs=0.01)

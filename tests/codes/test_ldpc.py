@@ -104,8 +104,8 @@ def test_decoders_equal_a_plain_one_on_every_structure(simd, rng, tmp_path):
         assert exact.circulant_size == z
         llrs = bpsk_llrs(rng, exact.encode(random_bits(rng, 3, exact.k)), -1)
         expected = [layered_sum_product(matrix, layers, frame, 2) for frame in llrs]
-        np.testing.assert_allclose(exact._decode_soft(llrs)[1], expected, atol=2e-3)
-        rough = code_of(matrix, tmp_path, iters=2, stop_early=False)._decode_soft(llrs)[1]
+        np.testing.assert_allclose(exact.decode_soft(llrs)[1], expected, atol=2e-3)
+        rough = code_of(matrix, tmp_path, iters=2, stop_early=False).decode_soft(llrs)[1]
         assert np.corrcoef(rough.ravel(), np.ravel(expected))[0, 1] > 0.95
 
 
@@ -114,7 +114,7 @@ def test_success_means_a_codeword_whatever_frames_are_near(decoder, simd, rng, t
     for matrix, _, _ in structures(rng):
         code = code_of(matrix, tmp_path, decoder=decoder, iters=8)
         llrs = bpsk_llrs(rng, code.encode(random_bits(rng, 70, code.k)), -1.2)
-        decoded, extrinsic = code._decode_soft(llrs)
+        decoded, extrinsic = code.decode_soft(llrs)
         assert 0 < decoded.converged.sum() < 70
         if decoder == "sum-product":
             assert np.array_equal(
@@ -129,7 +129,7 @@ def test_min_sum_is_the_same_on_every_target(rng, monkeypatch):
     llrs, results = rng.normal(-2, 2.2, (9, 1056)).astype("f4").round(1), set()
     for target in learnphy.native.lib.simd_targets():
         monkeypatch.setenv("LEARNPHY_SIMD", target)
-        results.add(learnphy.code("nr-ldpc:bg=1")._decode_soft(llrs)[1].tobytes())
+        results.add(learnphy.code("nr-ldpc:bg=1").decode_soft(llrs)[1].tobytes())
     assert len(results) == 1
 
 

@@ -165,7 +165,7 @@ def test_extreme_llrs(size, decoder, simd, rng):
     code = learnphy.code(f"nr-ldpc:{size}", decoder=decoder)
     bits = random_bits(rng, 5, code.k)
     signs = 2.0 * code.encode(bits) - 1
-    assert np.isfinite(code._decode_soft(rng.choice(EXTREMES, signs.shape))[1]).all()
+    assert np.isfinite(code.decode_soft(rng.choice(EXTREMES, signs.shape))[1]).all()
     for size in (1e30, np.inf):
         assert np.array_equal(code.decode(signs * size), bits)
     for nothing in (0, np.nan):

@@ -31,7 +31,7 @@ def test_any_length_corrects_noise(n):
 
 def reference_decoder(code, llrs, iterations):
     """The iteration written out on the scalar log-BCJR."""
-    inner, channel = code._kernel.inner_order(), code._kernel.channel_order()
+    inner, channel = code.kernel.inner_order(), code.kernel.channel_order()
     rsc, urc = learnphy.Trellis("13/13/15", code.k, True), learnphy.Trellis("3/2", code.n)
     prior, to_outer = np.zeros(llrs.shape), np.zeros((len(llrs), rsc.n))
     for _ in range(iterations):
@@ -90,7 +90,7 @@ def test_extreme_llrs(spec, simd, rng):
 
 def test_a_briefly_sure_wrong_word_does_not_stop_the_decoder(rng):
     code = learnphy.code("rsc-urc")
-    inner, channel = code._kernel.inner_order(), code._kernel.channel_order()
+    inner, channel = code.kernel.inner_order(), code.kernel.channel_order()
     error = np.zeros(code.k, np.uint8)
     error[[130, 132, 133]] = 1  # the input of the RSC's lightest word
     light_word = learnphy.Trellis("13/13/15", code.k, True).encode(error)

@@ -12,7 +12,7 @@ from gnuradio.learnphy import registry
 from gnuradio.learnphy.codes.matrix_files import read_matrix
 from gnuradio.learnphy.core.files import PendingFile
 from gnuradio.learnphy.modulations.point_files import read_points
-from gnuradio.learnphy.protocols import arq_bursts as wire
+from gnuradio.learnphy.protocols import arq_bursts
 from gnuradio.learnphy.protocols.datagrams import Collector
 from gnuradio.learnphy.protocols.link_names import Directory
 from gnuradio.learnphy.radio.recordings import Recording, wav
@@ -111,7 +111,7 @@ def link_name(path):
 
 def two_way_burst(path):
     data = path.read_bytes().ljust(2)
-    wire.parse(data[2:], bool(data[0] % 2), np.zeros(data[1], np.complex64))
+    arq_bursts.parse(data[2:], bool(data[0] % 2), np.zeros(data[1], np.complex64))
 
 
 def datagrams(path):

@@ -1,6 +1,6 @@
 """The manual's commands and programs run, and its links lead somewhere.
 
-Blocks of `bash` install, so system/installs.sh has them. test_reproduce.py has the papers.
+Blocks of `bash` install, so system/installs.sh has them. papers/test_reproduce.py has the papers.
 """
 
 import os

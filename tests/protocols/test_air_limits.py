@@ -6,7 +6,7 @@ import weakref
 import pytest
 from gnuradio import learnphy
 from gnuradio.learnphy.protocols import arq as two_way
-from gnuradio.learnphy.protocols import arq_bursts as wire
+from gnuradio.learnphy.protocols import arq_bursts
 from gnuradio.learnphy.protocols.link_names import Directory, UnknownLinkError, name_of
 from gnuradio.learnphy.protocols.payloads import decode_payload, encode_payload
 
@@ -46,6 +46,6 @@ def test_an_offer_cannot_ask_for_endless_decoding(is_named, iterations, caplog):
     spec = "harq:iters=1000,decoder=sum-product"
     own = learnphy.code(spec) if is_named else None
     far = two_way.ReceivingEnd(lambda *_: None, lambda _: None, 30, 0, own_code=own)
-    assert far.hear(wire.Burst(7, 1, 0, offer=wire.Offer(spec, "0002", 5)), 0.1, 0)
+    assert far.hear(arq_bursts.Burst(7, 1, 0, offer=arq_bursts.Offer(spec, "0002", 5)), 0.1, 0)
     assert (far._code.iters, far._code.decoder) == (iterations, "sum-product")
     assert ("iters=100," in caplog.text) != is_named

@@ -5,6 +5,8 @@ import pytest
 from air import AMPLITUDE, frame_loss, impaired, modulated, synchronised
 from gnuradio import learnphy
 from gnuradio.learnphy import registry
+from gnuradio.learnphy.codes.base import Code
+from gnuradio.learnphy.codes.feedback import FeedbackCode
 from gnuradio.learnphy.core.weights import MODELS
 from gnuradio.learnphy.native import lib
 from gnuradio.learnphy.protocols.link_names import Directory, UnknownLinkError, name_of
@@ -224,8 +226,8 @@ def test_the_air_format_is_pinned():
 
 def shipped_links():
     for name, family in registry.CODES.families.items():
-        if family.makes != "rounds" and name != "ldpc":
-            yield name, "qpsk" if family.makes == "bits" else None
+        if family.builds is not FeedbackCode and name != "ldpc":
+            yield name, "qpsk" if family.builds is Code else None
     yield from (
         ("nr-ldpc:k=77,n=400", name) for name in registry.MODULATIONS.families if name != "file"
     )

@@ -9,7 +9,7 @@ import pytest
 from gnuradio import learnphy
 from gnuradio.learnphy.core.errors import DataLostError
 from gnuradio.learnphy.protocols import arq as two_way
-from gnuradio.learnphy.protocols import arq_bursts as wire
+from gnuradio.learnphy.protocols import arq_bursts
 from gnuradio.learnphy.protocols.payloads import encode_payload
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -54,7 +54,7 @@ class Exchange:
             for x in burst.pieces
         ]
         estimate = 10 ** (-(self.snr_db() + self.rng.normal(0, 0.3)) / 10)
-        heard = wire.Burst(**vars(burst) | {"pieces": noisy})
+        heard = arq_bursts.Burst(**vars(burst) | {"pieces": noisy})
         self.launch(self.far.hear(heard, estimate, self.now))
 
     def run(self):
@@ -102,10 +102,14 @@ def test_strange_bursts_are_counted_and_do_no_harm(rng):
     exchange = Exchange(rng, "aic", 4, loss=0, repeats=0)
     while not exchange.far.messages:
         exchange.step()
-    strange = [wire.Piece(0, 0, 0, b"\xff"), wire.Piece(99, 0, 0, b""), wire.Piece(1, 3, 9, b"a")]
-    exchange.near.hear(wire.Burst(7, 1, 0, strange, is_reply=True), exchange.now)
-    exchange.near.hear(wire.Burst(8, 1, 0, is_reply=True), exchange.now)
-    exchange.far.hear(wire.Burst(7, 1, 0, strange[1:]), 1, exchange.now)
+    strange = [
+        arq_bursts.Piece(0, 0, 0, b"\xff"),
+        arq_bursts.Piece(99, 0, 0, b""),
+        arq_bursts.Piece(1, 3, 9, b"a"),
+    ]
+    exchange.near.hear(arq_bursts.Burst(7, 1, 0, strange, is_reply=True), exchange.now)
+    exchange.near.hear(arq_bursts.Burst(8, 1, 0, is_reply=True), exchange.now)
+    exchange.far.hear(arq_bursts.Burst(7, 1, 0, strange[1:]), 1, exchange.now)
     assert (exchange.near.dropped, exchange.far.dropped) == (4, 2)
     exchange.run()
 
@@ -113,24 +117,32 @@ def test_strange_bursts_are_counted_and_do_no_harm(rng):
 def test_an_offer_from_the_air_cannot_name_a_file():
     far = two_way.ReceivingEnd(print, print, 1, 0)
     with pytest.raises(ValueError, match="not of a code with feedback"):
-        far.hear(wire.Burst(1, 1, 0, offer=wire.Offer("ldpc:matrix=a.alist", "00", 1)), 1, 0)
+        far.hear(
+            arq_bursts.Burst(1, 1, 0, offer=arq_bursts.Offer("ldpc:matrix=a.alist", "00", 1)), 1, 0
+        )
 
 
-@pytest.mark.parametrize("mode", range(len(wire.MODES)))
+@pytest.mark.parametrize("mode", range(len(arq_bursts.MODES)))
 def test_each_mode_carries_a_reply_at_its_least_snr(mode, rng):
-    snr_db = max(wire.MODES[mode][0], -2.5)
-    reply = wire.Burst(1, 2, 3.25, [wire.Piece(4, 5, 6, rng.bytes(1000))], is_reply=True)
-    name, x = wire.pack(reply, snr_db)
+    snr_db = max(arq_bursts.MODES[mode][0], -2.5)
+    reply = arq_bursts.Burst(
+        1, 2, 3.25, [arq_bursts.Piece(4, 5, 6, rng.bytes(1000))], is_reply=True
+    )
+    name, x = arq_bursts.pack(reply, snr_db)
     assert name[3] == mode
-    assert sum(wire.unpack(name, *with_noise(rng, x, snr_db)) == reply for _ in range(10)) >= 9
+    assert (
+        sum(arq_bursts.unpack(name, *with_noise(rng, x, snr_db)) == reply for _ in range(10)) >= 9
+    )
 
 
 def test_random_contents_under_a_good_crc_are_refused_as_malformed(rng):
     for is_reply in (False, True):
         for size in (1, 5, 12, 40, 200):
-            x = encode_payload(wire._link(is_reply, 0), rng.bytes(size))
+            x = encode_payload(arq_bursts._link(is_reply, 0), rng.bytes(size))
             with pytest.raises(ValueError):
-                wire.unpack(wire._FORMAT.pack(wire.TWO_WAY, 1, is_reply, 0, len(x)), x, 0.01)
+                arq_bursts.unpack(
+                    arq_bursts._FORMAT.pack(arq_bursts.TWO_WAY, 1, is_reply, 0, len(x)), x, 0.01
+                )
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_a_killed_sweep_goes_on(tmp_path, rng):
     sweep = ["sim", "--snr", "5,6,7", "--max-frames", 60_000]
     # Saving at every batch makes it likely that a kill comes in the middle of a write.
     eager = (
-        "from gnuradio.learnphy import cli; from gnuradio.learnphy.analysis import checkpoint;"
+        "from gnuradio.learnphy import cli; from gnuradio.learnphy.simulation import checkpoint;"
         "checkpoint._SECONDS_BETWEEN_WRITES = 0; cli.main()"
     )
     checkpoint, saved = tmp_path / "a.checkpoint", 0

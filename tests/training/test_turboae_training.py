@@ -73,7 +73,7 @@ def test_a_killed_run_resumes_to_the_same_model_and_has_learned(tmp_path):
     ]
     command(*train, "-o", "whole")
     eager = (
-        "from gnuradio.learnphy import cli; from gnuradio.learnphy.nn import session; "
+        "from gnuradio.learnphy import cli; from gnuradio.learnphy.training import session; "
         "session.SAVE_SECONDS = 0.5; cli.main()"
     )
     process = subprocess.Popen([sys.executable, "-c", eager, *train, "-o", "cut"])

@@ -7,7 +7,8 @@ from ..codes.quantiser import design_quantiser
 from ..core.arrays import noise_var_of
 from ..links import link
 from ..native import lib
-from ..simulation.experiment import Experiment, bench_of
+from ..simulation.benches import bench_of
+from ..simulation.experiment import Experiment
 from .timing import Result, Timer, noisy_frames
 
 

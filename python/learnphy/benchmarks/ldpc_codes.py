@@ -38,7 +38,7 @@ def nr(timer: Timer) -> Iterator[Result]:
             rate / 1e6,
             "Mb/s",
             lone_frame_us=timer.lone_frame(built.code.decode, llrs),
-            cycles=of_min_sum(10 * rate / k * built.code._kernel.edges()),
+            cycles=of_min_sum(10 * rate / k * built.code.kernel.edges()),
         )
         yield Result(
             f"{name}, encoder",
@@ -70,7 +70,7 @@ def from_matrix(timer: Timer) -> Iterator[Result]:
     with tempfile.NamedTemporaryFile("w", suffix=".alist") as plain:  # all that the peers read
         print(alist_text(matrix), file=plain, flush=True)
         for rule, choices in _AFF3CT_RULES.items():
-            code = registry.code("ldpc", matrix=path, decoder=rule)
+            code = registry.binary_code("ldpc", matrix=path, decoder=rule)
             snr_db = 2.5 + 10 * math.log10(2 * code.k / code.n)
             frames = math.ceil(min(timer.seconds, 1) * 2**25 / code.n)
             bits, llrs = noisy_llrs(link(code, "qpsk"), snr_db, frames)

@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from ..simulation.benches import bench_of
 from ..simulation.cores import Cores
-from ..simulation.experiment import Experiment, bench_of
+from ..simulation.experiment import Experiment
 from ..simulation.sweep import Effort, Sweeper
 from ..simulation.workers import Workers
 from .timing import Result, Timer, cores

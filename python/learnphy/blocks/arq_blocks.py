@@ -14,11 +14,11 @@ from ..core.errors import DataLostError
 from ..core.files import PendingFile
 from ..modulations.base import Modulation
 from ..native import lib
-from ..protocols import arq_bursts as wire
+from ..protocols import arq_bursts
 from ..protocols.arq import ReceivingEnd, SendingEnd
 from ..protocols.file_transfer import Incoming, Outgoing, TransferReport
 from ..protocols.link_names import UnknownLinkError
-from .message_block import OUT, MessageBlock, burst_pdu, fact
+from .message_block import OUT, MessageBlock, burst_pdu, entry
 
 #: A FIN is not acknowledged, so it is sent several times.
 _FINS = 5
@@ -38,23 +38,23 @@ class _Station(MessageBlock):
         )
         self.bursts_sent = self.symbols_sent = 0
 
-    def handle(self, facts: Any, values: Array) -> None:
-        noise_var = fact(facts, "noise_var")
-        burst = wire.unpack(fact(facts, "format"), values, noise_var)
+    def handle(self, metadata: Any, values: Array) -> None:
+        noise_var = entry(metadata, "noise_var")
+        burst = arq_bursts.unpack(entry(metadata, "format"), values, noise_var)
         with self._turn:
-            self.end.measure(fact(facts, "snr_db"))
+            self.end.measure(entry(metadata, "snr_db"))
             try:
                 if burst:
                     self._hear(burst, noise_var)
             except (DataLostError, UnknownLinkError) as error:
                 self.error = DataLostError(error)
 
-    def _hear(self, burst: wire.Burst, noise_var: float) -> None:
+    def _hear(self, burst: arq_bursts.Burst, noise_var: float) -> None:
         raise NotImplementedError
 
-    def _send(self, bursts: Iterable[wire.Burst | None]) -> None:
+    def _send(self, bursts: Iterable[arq_bursts.Burst | None]) -> None:
         for burst in filter(None, bursts):
-            format_bytes, symbols = wire.pack(burst, self.end.heard_db)
+            format_bytes, symbols = arq_bursts.pack(burst, self.end.heard_db)
             self.bursts_sent += 1
             self.symbols_sent += lib.burst_symbols(len(symbols))
             # Waiting here could lock the two ends against each other, and the protocol mends a
@@ -87,7 +87,7 @@ class FileSender(_Station):
         )
         self._fins = 0
 
-    def _hear(self, burst: wire.Burst, noise_var: float) -> None:
+    def _hear(self, burst: arq_bursts.Burst, noise_var: float) -> None:
         self.end.hear(burst, time.monotonic())
         self._send(self.end.poll(time.monotonic()))
 
@@ -98,7 +98,7 @@ class FileSender(_Station):
                 self._send(self.end.poll(time.monotonic()))
             elif self._fins < _FINS:
                 self._fins += 1
-                self._send([self.end.farewell()])
+                self._send([self.end.fin()])
         return self._fins == _FINS
 
 
@@ -131,7 +131,7 @@ class FileReceiver(_Station):
             self._seconds = time.monotonic() - self._started
             self._size = self._file.commit()
 
-    def _hear(self, burst: wire.Burst, noise_var: float) -> None:
+    def _hear(self, burst: arq_bursts.Burst, noise_var: float) -> None:
         self._send([self.end.hear(burst, noise_var, time.monotonic())])
 
     def tick(self) -> bool:

@@ -18,7 +18,7 @@ from ..protocols.payloads import decode_payload, encode_payload
 from .front_end import to_two_samples_a_symbol
 from .lifetime import HierBlock
 from .link_blocks import as_link
-from .message_block import IN, OUT, MessageBlock, fact, pdu, with_facts
+from .message_block import IN, OUT, MessageBlock, entry, pdu, with_metadata
 
 
 class burst_encoder(MessageBlock):
@@ -28,10 +28,10 @@ class burst_encoder(MessageBlock):
         built = as_link(code, mod)
         super().__init__("learnphy_burst_encoder", np.uint8)
         self.link = built
-        self._facts = with_facts(pmt.make_dict(), format=name_of(built))
+        self._metadata = with_metadata(pmt.make_dict(), format=name_of(built))
 
-    def handle(self, facts: Any, values: Array) -> None:
-        self.publish(pdu(self._facts, encode_payload(self.link, values.tobytes())), 16, math.inf)
+    def handle(self, metadata: Any, values: Array) -> None:
+        self.publish(pdu(self._metadata, encode_payload(self.link, values.tobytes())), 16, math.inf)
 
 
 def burst_shaper(
@@ -68,24 +68,26 @@ class burst_decoder(MessageBlock):
         self.delivered = self.failed = self.mismatched = 0
         self.last_mismatch = ""
 
-    def handle(self, facts: Any, values: Array) -> None:
+    def handle(self, metadata: Any, values: Array) -> None:
         try:
-            link = self._directory.link(fact(facts, "format").ljust(9, b"\0"))
+            link = self._directory.link(entry(metadata, "format").ljust(9, b"\0"))
         except UnknownLinkError as error:
             self.mismatched, self.last_mismatch = self.mismatched + 1, str(error)
             raise
-        data, iterations = decode_payload(link, values, fact(facts, "noise_var"))
-        self._decoded(facts, link, len(values), data, iterations)
+        data, iterations = decode_payload(link, values, entry(metadata, "noise_var"))
+        self._decoded(metadata, link, len(values), data, iterations)
         self.failed += data is None
         self.delivered += data is not None
 
     def _decoded(
-        self, facts: Any, link: Link, symbols: int, data: bytes | None, iterations: int
+        self, metadata: Any, link: Link, symbols: int, data: bytes | None, iterations: int
     ) -> None:
         """Takes each burst of a known link. `data` is None if its CRC failed."""
         if data is None:
             return
-        self.publish(pdu(with_facts(facts, iterations=iterations, link=str(link)), data), 256, 5)
+        self.publish(
+            pdu(with_metadata(metadata, iterations=iterations, link=str(link)), data), 256, 5
+        )
         # This may be the last, and a block that is told to end drops its queue.
         if self.empty_p(IN):
             lib.wait_for_listeners(self.gateway, OUT, 0, 0.1)
@@ -118,7 +120,7 @@ class burst_transmitter(HierBlock):
 
     def send(self, data: bytes, timeout: float = 10.0) -> bool:
         """Queues one burst, waiting for room. False if there was none in time."""
-        return self.encoder.post(pdu(pmt.make_dict(), bytes(data)), patience=timeout)
+        return self.encoder.post(pdu(pmt.make_dict(), bytes(data)), timeout=timeout)
 
     def close(self) -> None:
         """Ends the stream after the bursts that are queued."""

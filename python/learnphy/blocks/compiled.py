@@ -15,20 +15,14 @@ MAX_FRAME_BITS = 2**20
 
 
 def _binary_kernel(code: str | Code) -> Any:
-    built = registry.code(code)
-    if not isinstance(built, Code):
-        other = "symbol_encoder" if isinstance(built, SymbolCode) else "feedback_sender"
-        raise ValueError(f"{built} is no code from bits to bits: use {other} and its partner")
-    return built._kernel
+    return registry.binary_code(code).kernel
 
 
 def _symbol_kernel(code: str | SymbolCode) -> Any:
-    built = registry.code(code)
-    if not isinstance(built, SymbolCode):
-        raise ValueError(f"{built} does not make its own symbols: use encoder and decoder")
-    if built._kernel is None:
+    built = registry.symbol_code(code)
+    if built.kernel is None:
         raise ValueError(f"{built} runs in torch: use torch_encoder and torch_decoder")
-    return built._kernel
+    return built.kernel
 
 
 def fec_encoder(code: str | Code) -> Any:
@@ -64,7 +58,7 @@ def symbol_decoder(code: str | SymbolCode, noise_var: float = 0.1) -> Any:
 def trellis_encoder(poly: str = "3/2", k: int = 960, terminated: bool = False) -> Any:
     """The encoder of a Trellis; by default the unity-rate code."""
     code = Trellis(poly, k, terminated)
-    return lib.encoder_bb(code._kernel, code.k, code.terminated)
+    return lib.encoder_bb(code.kernel, code.k, code.terminated)
 
 
 def urc_encoder(n: int = 960) -> Any:
@@ -77,7 +71,7 @@ def bcjr_decoder(
 ) -> Any:
     """Trellis.extrinsic() as a block. The second input and the second output are optional."""
     code = Trellis(poly, k, terminated, decoder)
-    return lib.bcjr_ff(code._kernel, code.k, code.terminated, code._rule)
+    return lib.bcjr_ff(code.kernel, code.k, code.terminated, code.rule)
 
 
 def checked_frame_bits(frame_bits: int) -> int:
@@ -86,7 +80,7 @@ def checked_frame_bits(frame_bits: int) -> int:
 
 def mapper(mod: str | Modulation, frame_bits: int = 0) -> Any:
     """Bits in, symbols out. With `frame_bits`, each frame is padded to whole symbols."""
-    return lib.mapper_bc(registry.modulation(mod)._kernel, checked_frame_bits(frame_bits))
+    return lib.mapper_bc(registry.modulation(mod).kernel, checked_frame_bits(frame_bits))
 
 
 def soft_demapper(mod: str | Modulation, noise_var: float = 0.1, frame_bits: int = 0) -> Any:
@@ -94,7 +88,7 @@ def soft_demapper(mod: str | Modulation, noise_var: float = 0.1, frame_bits: int
     built = registry.modulation(mod)
     if built.demapper == "neural":
         raise ValueError(f"{built} needs the torch_demapper block, since this one has no networks")
-    return lib.soft_demapper_cf(built._kernel, noise_var, checked_frame_bits(frame_bits))
+    return lib.soft_demapper_cf(built.kernel, noise_var, checked_frame_bits(frame_bits))
 
 
 def _checked_seed(seed: int) -> int:
@@ -111,7 +105,7 @@ def any_channel(
     length = whole_number("frame_symbols", frame_symbols, 1, 2**40)
     if (built := registry.channel(channel)).is_impaired:
         raise ValueError(f"{built} has impairments: use an impairment block, or `send --air`")
-    return lib.channel_cc(built._kernel(noise_var, length, _checked_seed(seed)))
+    return lib.channel_cc(built.noise_kernel(noise_var, length, _checked_seed(seed)))
 
 
 def awgn_channel(noise_var: float = 0.1, seed: int = 0) -> Any:

@@ -10,14 +10,15 @@ from .. import registry
 from ..codes.aic import CODER_KEY
 from ..codes.quantiser import design_quantiser
 from ..core.arrays import Array, as_bits, noise_var_of
-from ..feedback_pairs import feedback_code, feedback_pair
+from ..links import feedback_pair
 from ..modulations.base import Modulation
 from ..native import lib
-from .message_block import MessageBlock, fact, opened, pdu
+from ..registry import feedback_code
+from .message_block import MessageBlock, entry, opened, pdu
 from .python_block import FrameBlock, NoiseAware
 
 _FEEDBACK, _VERDICT = pmt.intern("feedback"), pmt.intern("verdict")
-_PATIENCE = 5.0
+_TIMEOUT = 5.0
 
 
 class llr_quantiser(FrameBlock):
@@ -52,7 +53,7 @@ class _SourceCoding(MessageBlock):
         odds = design_quantiser(registry.modulation(mod), snr_db, levels, erasure).odds
         kernel = lib.source_coder(odds, getattr(lib.source_coding, CODER_KEY.parse(coder)))
         super().__init__(f"learnphy_{type(self).__name__}", np.uint8)
-        self._kernel = kernel
+        self.kernel = kernel
         self._waiting: tuple[deque[Any], deque[Any]] = deque(), deque()
         self.message_port_register_in(pmt.intern("levels"))
         self.set_msg_handler(pmt.intern("levels"), self._take_levels)
@@ -62,16 +63,16 @@ class _SourceCoding(MessageBlock):
             pmt.intern("levels"), lambda: self._pair(1, opened(message, np.uint8)[1].view(np.int8))
         )
 
-    def handle(self, facts: Any, values: Array) -> None:
-        self._pair(0, (facts, values))
+    def handle(self, metadata: Any, values: Array) -> None:
+        self._pair(0, (metadata, values))
 
     def _pair(self, side: int, item: Any) -> None:
         if len(self._waiting[side]) >= 1024:
             raise ValueError("1024 are waiting for their partners at the other port")
         self._waiting[side].append(item)
         if all(self._waiting):
-            (facts, bits), levels = (queue.popleft() for queue in self._waiting)
-            self.publish(pdu(facts, self._code(levels, as_bits(bits)).tobytes()), 256, _PATIENCE)
+            (metadata, bits), levels = (queue.popleft() for queue in self._waiting)
+            self.publish(pdu(metadata, self._code(levels, as_bits(bits)).tobytes()), 256, _TIMEOUT)
 
     def _code(self, levels: Array, bits: Array) -> Array:
         raise NotImplementedError
@@ -81,14 +82,14 @@ class source_encoder(_SourceCoding):
     """The bits that were sent, and their quantised LLRs -> their errors, compressed."""
 
     def _code(self, levels: Array, bits: Array) -> Array:
-        return self._kernel.encode(levels, bits, 1)
+        return self.kernel.encode(levels, bits, 1)
 
 
 class source_decoder(_SourceCoding):
     """Compressed errors, and the quantised LLRs -> the bits that were sent."""
 
     def _code(self, levels: Array, bits: Array) -> Array:
-        return self._kernel.decode(levels, bits)
+        return self.kernel.decode(levels, bits)
 
 
 class feedback_sender(MessageBlock):
@@ -107,7 +108,7 @@ class feedback_sender(MessageBlock):
         self.message_port_register_in(_FEEDBACK)
         self.set_msg_handler(_FEEDBACK, self._take_feedback)
 
-    def handle(self, facts: Any, values: Array) -> None:
+    def handle(self, metadata: Any, values: Array) -> None:
         if len(self._queue) >= 1024:
             raise ValueError("1024 messages are waiting; slow their source down")
         self._queue.append(as_bits(values, self._sender.k))
@@ -119,7 +120,7 @@ class feedback_sender(MessageBlock):
             self._send(self._sender.start(self._queue.popleft()))
 
     def _send(self, symbols: Array) -> None:
-        self.publish(pdu(pmt.make_dict(), symbols), 256, _PATIENCE)
+        self.publish(pdu(pmt.make_dict(), symbols), 256, _TIMEOUT)
 
     def _take_feedback(self, message: Any) -> None:
         self.guarded(_FEEDBACK, lambda: self._advance(opened(message, np.uint8)[1].tobytes()))
@@ -155,10 +156,10 @@ class feedback_receiver(MessageBlock, NoiseAware):
         self.message_port_register_in(_VERDICT)
         self.set_msg_handler(_VERDICT, self._take_verdict)
 
-    def handle(self, facts: Any, values: Array) -> None:
-        has_own = pmt.dict_has_key(facts, pmt.intern("noise_var"))
+    def handle(self, metadata: Any, values: Array) -> None:
+        has_own = pmt.dict_has_key(metadata, pmt.intern("noise_var"))
         feedback = self._receiver.receive(
-            values, fact(facts, "noise_var") if has_own else self.noise_var()
+            values, entry(metadata, "noise_var") if has_own else self.noise_var()
         )
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), feedback))
 
@@ -172,4 +173,4 @@ class feedback_receiver(MessageBlock, NoiseAware):
         # Empty feedback lets the next message start, which could otherwise overtake the verdict.
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), b""))
         if pmt.to_bool(verdict):
-            self.publish(pdu(pmt.make_dict(), bits.tobytes()), 256, _PATIENCE)
+            self.publish(pdu(pmt.make_dict(), bits.tobytes()), 256, _TIMEOUT)

@@ -1,4 +1,4 @@
-"""Impairments in a flowgraph, from the stock blocks wherever there is one."""
+"""The simulator's impairments, in a flowgraph."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,8 +7,9 @@ import numpy as np
 from gnuradio import gr
 
 from .. import registry
-from ..channels.impairments import Converter, Impairment, IqImbalance, PhaseNoise
+from ..channels.impairments import Impairment
 from ..core.arrays import Array
+from ..native import derive_seed
 from .python_block import Chain, FrameBlock
 
 
@@ -22,43 +23,18 @@ class SampleChain(Chain):
         self.connect_chain(*parts)
 
 
-class _Memoryless(FrameBlock):
-    def __init__(self, model: Impairment, rms: float) -> None:
-        super().__init__("learnphy_amplifier", np.complex64, np.complex64, 1, 1)
-        self._model, self._rms = model, rms
+class _Impaired(FrameBlock):
+    def __init__(self, model: Impairment, rms: float, seed: int) -> None:
+        super().__init__("learnphy_impaired", np.complex64, np.complex64, 1, 1)
+        self._apply, self._rms = model.start(seed), np.float32(rms)
 
     def process(self, *frames: Array) -> Array:
-        return self._model.apply(frames[0] / self._rms, 0) * self._rms
+        return self._apply(frames[0].ravel() / self._rms) * self._rms
 
 
-class _Converter(gr.hier_block2):
-    """The stock quantiser is for floats, and does not clip."""
-
-    def __init__(self, bits: int, full_scale: float, quantizer: type) -> None:
-        from gnuradio import analog, blocks
-
-        super().__init__("learnphy_converter", _complex_stream(), _complex_stream())
-        split, join = blocks.complex_to_float(), blocks.float_to_complex()
-        self.connect(self, blocks.multiply_const_cc(1 / full_scale), split)
-        for part in (0, 1):
-            rail = analog.rail_ff(-1, 1 - 2 ** (1 - bits))
-            self.connect((split, part), rail, quantizer(bits), (join, part))
-        self.connect(join, blocks.multiply_const_cc(full_scale), self)
-
-
-def blocks_for(models: Sequence[Impairment], rms: float) -> list[Any]:
-    from gnuradio import channels
-
-    def block(model: Impairment) -> Any:
-        if isinstance(model, PhaseNoise):
-            return channels.phase_noise_gen(model.drive, model.alpha)
-        if isinstance(model, IqImbalance):
-            return channels.iqbal_gen(model.db, model.degrees)
-        if isinstance(model, Converter):
-            return _Converter(model.bits, rms * model.full_scale, channels.quantizer)
-        return _Memoryless(model, rms)
-
-    return list(map(block, models))
+def blocks_for(models: Sequence[Impairment], rms: float, seed: int = 0) -> list[Any]:
+    """`rms` is the level of the samples that they will get."""
+    return [_Impaired(x, rms, derive_seed(seed, place)) for place, x in enumerate(models)]
 
 
 class impairment(SampleChain):

@@ -19,7 +19,7 @@ from ..modulations.base import Modulation
 from ..modulations.fitted import FittedModulation
 from ..modulations.point_files import write_points
 from ..protocols.learning import LearningReceiver, LearningSender
-from .message_block import MessageBlock, burst_pdu, fact, opened, pdu, with_facts
+from .message_block import MessageBlock, burst_pdu, entry, opened, pdu, with_metadata
 
 DEFAULT_CODE = "nr-ldpc:k=5280,n=6336,qm=6"
 _FEEDBACK, _POINTS = pmt.intern("feedback"), pmt.intern("points")
@@ -46,7 +46,9 @@ class learning_encoder(MessageBlock):
         save_as: str = "",
     ) -> None:
         end = LearningSender(
-            registry.code(code), registry.modulation(mod), whole_number("steps", steps, 1, 10**9)
+            registry.binary_code(code),
+            registry.modulation(mod),
+            whole_number("steps", steps, 1, 10**9),
         )
         self._save_as = _checked(save_as)
         super().__init__("learnphy_learning_encoder", np.uint8)
@@ -57,9 +59,9 @@ class learning_encoder(MessageBlock):
 
     def send(self, data: bytes, timeout: float = 10.0) -> bool:
         """Queues one burst, waiting for room. False if there was none in time."""
-        return self.post(pdu(pmt.make_dict(), bytes(data)), patience=timeout)
+        return self.post(pdu(pmt.make_dict(), bytes(data)), timeout=timeout)
 
-    def handle(self, facts: Any, values: Array) -> None:
+    def handle(self, metadata: Any, values: Array) -> None:
         while not self.empty_p(_FEEDBACK):  # the scheduler would serve a busy "in" for ever
             self._take_feedback(self.delete_head_nowait(_FEEDBACK))
         self.publish(burst_pdu(*self.end.data(values.tobytes())), 2, math.inf)
@@ -69,9 +71,9 @@ class learning_encoder(MessageBlock):
     def _take_feedback(self, message: Any) -> None:
         self.guarded(_FEEDBACK, lambda: self._learn(*opened(message, np.complex64)))
 
-    def _learn(self, facts: Any, y: Array) -> None:
+    def _learn(self, metadata: Any, y: Array) -> None:
         before = self.end.model
-        self.end.hear(fact(facts, "format"), y, fact(facts, "noise_var"), time.monotonic())
+        self.end.hear(entry(metadata, "format"), y, entry(metadata, "noise_var"), time.monotonic())
         self.message_port_pub(
             _POINTS, pdu(pmt.make_dict(), self.end.candidate.astype(np.complex64))
         )
@@ -93,22 +95,24 @@ class learning_decoder(MessageBlock):
     def __init__(
         self, code: str = DEFAULT_CODE, mod: str | Modulation = "qam64", save_as: str = ""
     ) -> None:
-        end = LearningReceiver(registry.code(code), registry.modulation(mod))
+        end = LearningReceiver(registry.binary_code(code), registry.modulation(mod))
         self._save_as = _checked(save_as)
         super().__init__("learnphy_learning_decoder", np.complex64)
         self.end = end
         self.message_port_register_out(_FEEDBACK)
 
-    def handle(self, facts: Any, values: Array) -> None:
+    def handle(self, metadata: Any, values: Array) -> None:
         before = self.end.link
-        data, answer = self.end.hear(fact(facts, "format"), values, fact(facts, "noise_var"))
+        data, answer = self.end.hear(
+            entry(metadata, "format"), values, entry(metadata, "noise_var")
+        )
         if answer:
             self.publish(burst_pdu(*answer), 16, 0, _FEEDBACK)
         if data is not None:
-            self.publish(pdu(with_facts(facts, model=self.end.model), data), 256, 5)
+            self.publish(pdu(with_metadata(metadata, model=self.end.model), data), 256, 5)
         in_use = self.end.link.modulation
         if self._save_as and self.end.link is not before and isinstance(in_use, FittedModulation):
             in_use.save(
                 Path(self._save_as),
-                {"channel": "learned over the air", "snr_db": round(fact(facts, "snr_db"), 1)},
+                {"channel": "learned over the air", "snr_db": round(entry(metadata, "snr_db"), 1)},
             )

@@ -51,7 +51,7 @@ class transmitter(Chain):
     def _parts(self) -> list[Any]:
         code, points = self.link.code, self.link.modulation
         if points is None:
-            return [compiled.symbol_encoder(code) if code._kernel else torch_encoder(code)]
+            return [compiled.symbol_encoder(code) if code.kernel else torch_encoder(code)]
         mapper = torch_mapper if points.demapper == "neural" else compiled.mapper
         return [compiled.encoder(code), mapper(points, code.n)]
 
@@ -89,7 +89,7 @@ class receiver(Chain):
             return [_WholeReceiver(self.link, noise_var)]
         code, points = self.link.code, self.link.modulation
         if points is None:
-            return [(compiled.symbol_decoder if code._kernel else torch_decoder)(code, noise_var)]
+            return [(compiled.symbol_decoder if code.kernel else torch_decoder)(code, noise_var)]
         demapper = torch_demapper if points.demapper == "neural" else compiled.soft_demapper
         return [demapper(points, noise_var, code.n), compiled.decoder(code)]
 

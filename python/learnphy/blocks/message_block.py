@@ -20,27 +20,27 @@ _OVERFLOW = f"more than {MOST_QUEUED} are waiting; slow their source down"
 _POLL_INTERVAL = 0.005
 
 
-def pdu(facts: Any, data: bytes | Array) -> Any:
+def pdu(metadata: Any, data: bytes | Array) -> Any:
     return pmt.cons(
-        facts, lib.bytes_pmt(data) if isinstance(data, bytes) else lib.complex_pmt(data)
+        metadata, lib.bytes_pmt(data) if isinstance(data, bytes) else lib.complex_pmt(data)
     )
 
 
-def with_facts(facts: Any, **more: Any) -> Any:
+def with_metadata(metadata: Any, **more: Any) -> Any:
     for key, value in more.items():
         entry = lib.bytes_pmt(value) if isinstance(value, bytes) else pmt.to_pmt(value)
-        facts = pmt.dict_add(facts, pmt.intern(key), entry)
-    return facts
+        metadata = pmt.dict_add(metadata, pmt.intern(key), entry)
+    return metadata
 
 
 def burst_pdu(format_bytes: bytes, symbols: Array) -> Any:
     """What a burst shaper takes."""
-    return pdu(with_facts(pmt.make_dict(), format=format_bytes), symbols)
+    return pdu(with_metadata(pmt.make_dict(), format=format_bytes), symbols)
 
 
-def fact(facts: Any, key: str) -> Any:
+def entry(metadata: Any, key: str) -> Any:
     """Bytes for "format", and a number for any other key."""
-    value = pmt.dict_ref(facts, pmt.intern(key), pmt.PMT_NIL)
+    value = pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL)
     if pmt.is_null(value):
         raise ValueError(f"it has no {key}")
     if key == "format":
@@ -55,7 +55,7 @@ def fact(facts: Any, key: str) -> Any:
 
 
 def opened(message: Any, dtype: type) -> tuple[Any, Array]:
-    """A PDU's facts and values."""
+    """A PDU's metadata and values."""
     is_pair = pmt.is_pair(message)
     values = lib.array_of(pmt.cdr(message)) if is_pair else None
     if values is None or values.dtype != dtype:
@@ -79,7 +79,7 @@ class MessageBlock(PythonBlock):
         if has_output:
             self.message_port_register_out(OUT)
 
-    def handle(self, facts: Any, values: Array) -> None:
+    def handle(self, metadata: Any, values: Array) -> None:
         raise NotImplementedError
 
     # The scheduler calls both in this block's thread. Without them, Python would build and tear
@@ -140,15 +140,15 @@ class MessageBlock(PythonBlock):
             else:
                 self._drop(_OVERFLOW)
 
-    def publish(self, message: Any, most_waiting: int, patience: float, port: Any = OUT) -> None:
-        """Waits up to `patience` seconds for every listener to have room."""
+    def publish(self, message: Any, most_waiting: int, timeout: float, port: Any = OUT) -> None:
+        """Waits up to `timeout` seconds for every listener to have room."""
         started = polled = time.monotonic()
         while not lib.wait_for_listeners(
-            self.gateway, port, most_waiting, min(patience, _POLL_INTERVAL)
+            self.gateway, port, most_waiting, min(timeout, _POLL_INTERVAL)
         ):
             now = time.monotonic()
             is_stopping = now - polled < _POLL_INTERVAL  # nothing else ends the wait early
-            if is_stopping or now - started > patience:
+            if is_stopping or now - started > timeout:
                 raise ValueError("the next block is not taking any")
             for own in self.msg_handlers:
                 self._trim(own)
@@ -163,11 +163,11 @@ class MessageBlock(PythonBlock):
             else:
                 self._early.append(message)
 
-    def post(self, message: Any, most_waiting: int = 8, patience: float = 1.0) -> bool:
+    def post(self, message: Any, most_waiting: int = 8, timeout: float = 1.0) -> bool:
         """From another thread. False if there was no room in time."""
-        if len(self._early) > most_waiting and not self._running.wait(min(patience, 1e9)):
+        if len(self._early) > most_waiting and not self._running.wait(min(timeout, 1e9)):
             return False
-        has_room = lib.wait_for_room(self.gateway, IN, most_waiting, patience)
+        has_room = lib.wait_for_room(self.gateway, IN, most_waiting, timeout)
         if has_room:
             self._enqueue(message)
         return bool(has_room)
@@ -182,5 +182,5 @@ class CallbackSink(MessageBlock):
         super().__init__("learnphy_sink", dtype, has_output=False)
         self._callback = callback
 
-    def handle(self, facts: Any, values: Array) -> None:
-        self._callback(facts, values)
+    def handle(self, metadata: Any, values: Array) -> None:
+        self._callback(metadata, values)

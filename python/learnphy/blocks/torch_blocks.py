@@ -53,10 +53,10 @@ class torch_demapper(FrameBlock, NoiseAware):
 
 
 def _neural_code(code: str | SymbolCode) -> SymbolCode:
-    is_open = isinstance(code, str) and registry.what_code_makes(code) == "symbols"
+    is_open = isinstance(code, str) and registry.is_kind(code, SymbolCode)
     is_open = is_open and "decoder" not in specs.parse(str(code))[1]
     built = registry.code(code, decoder="neural") if is_open else registry.code(code)
-    if not isinstance(built, SymbolCode) or built._kernel is not None:
+    if not isinstance(built, SymbolCode) or built.kernel is not None:
         raise ValueError(f"a torch block needs a code with decoder=neural, not {built}")
     return built
 

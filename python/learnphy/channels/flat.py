@@ -43,7 +43,7 @@ class Channel(Specified):
     def adds_awgn(self) -> bool:
         return self._noise == "gaussian" and not self.fading
 
-    def _kernel(self, noise_var: float, frame_symbols: int, seed: int) -> Any:
+    def noise_kernel(self, noise_var: float, frame_symbols: int, seed: int) -> Any:
         """The fading and the noise alone."""
         coherence = {None: 0, "symbol": 1, "frame": max(frame_symbols, 1)}[self.fading]
         kind = getattr(lib.disturbance, self._noise)
@@ -55,7 +55,7 @@ class Channel(Specified):
         With the same seed, the channel blocks give the same noise and gains.
         """
         sent = as_symbols(x, name="x")
-        kernel = self._kernel(noise_var, sent.shape[-1], seed)
+        kernel = self.noise_kernel(noise_var, sent.shape[-1], seed)
         y, h = kernel.apply(0, _through(self.before, sent, seed, 2))
         y = _through(self.after, y, seed, 3)
         return y.reshape(sent.shape), h.reshape(sent.shape) if self.fading else None

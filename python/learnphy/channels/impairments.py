@@ -4,6 +4,7 @@ Phase noise, IQ imbalance and quantisation are defined as in GNU Radio's own blo
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,14 @@ class Impairment:
     follows_noise = False
 
     def apply(self, x: Array, seed: int) -> Array:
-        """On a stream of RMS 1."""
+        """On a whole complex64 stream of RMS 1."""
+        return self.start(seed)(x)
+
+    def start(self, seed: int) -> Callable[[Array], Array]:
+        """A function that takes one stream, piece after piece, and keeps its state."""
+        return self._memoryless
+
+    def _memoryless(self, x: Array) -> Array:
         raise NotImplementedError
 
 
@@ -25,7 +33,7 @@ class Rapp(Impairment):
     backoff: float
     p: float
 
-    def apply(self, x: Array, seed: int) -> Array:
+    def _memoryless(self, x: Array) -> Array:
         size = np.abs(x) / np.float32(10 ** (self.backoff / 20))
         larger = np.maximum(size, 1)  # taken out of the root, which could overflow
         return x / (larger * (1 + (np.minimum(size, 1) / larger) ** (2 * self.p)) ** (0.5 / self.p))
@@ -41,13 +49,20 @@ class PhaseNoise(Impairment):
         """The deviation of the white noise that the filter turns into `degrees`."""
         return math.radians(self.degrees) * math.sqrt((2 - self.alpha) / self.alpha)
 
-    def apply(self, x: Array, seed: int) -> Array:
+    def start(self, seed: int) -> Callable[[Array], Array]:
         from scipy.signal import lfilter
 
-        rng, kept = np.random.default_rng(seed), 1 - self.alpha
-        before = [kept * rng.normal(0, math.radians(self.degrees))]
-        phase = lfilter([self.alpha], [1, -kept], rng.normal(0, self.drive, len(x)), zi=before)[0]
-        return x * np.exp(1j * phase)
+        rng, pole = np.random.default_rng(seed), 1 - self.alpha
+        state = [pole * rng.normal(0, math.radians(self.degrees))]
+
+        def rotate(x: Array) -> Array:
+            nonlocal state
+            white = rng.normal(0, self.drive, len(x))
+            phase, state = lfilter([self.alpha], [1, -pole], white, zi=state)
+            phase = phase.astype(np.float32)
+            return x * (np.cos(phase) + 1j * np.sin(phase))
+
+        return rotate
 
 
 @dataclass(frozen=True)
@@ -55,7 +70,7 @@ class IqImbalance(Impairment):
     db: float
     degrees: float
 
-    def apply(self, x: Array, seed: int) -> Array:
+    def _memoryless(self, x: Array) -> Array:
         return x.real * 10 ** (self.db / 20) * np.exp(1j * math.radians(self.degrees)) + 1j * x.imag
 
 
@@ -69,7 +84,7 @@ class Converter(Impairment):
     def full_scale(self) -> float:
         return float(10 ** (self.headroom / 20))
 
-    def apply(self, x: Array, seed: int) -> Array:
+    def _memoryless(self, x: Array) -> Array:
         levels = 2 ** (self.bits - 1)
         steps = np.rint(x.view(np.float32) * (levels / self.full_scale)).clip(-levels, levels - 1)
         return (steps * (self.full_scale / levels)).astype(np.float32).view(np.complex64)

@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from .. import registry
+from ..codes.symbol_code import SymbolCode
 from ..links import link
 from ..modulations.information import gaussian_capacity, gmi, mutual_information, papr
 from ..results.plots import plot_curves
@@ -15,7 +16,7 @@ from .terminal import ProgressBar, print_json, print_table
 def _of_codes(
     codes: tuple[str, ...], channel: str, snrs: list[float], as_json: bool, plot: str | None
 ) -> None:
-    links = [link(x, None if registry.what_code_makes(x) == "symbols" else "qpsk") for x in codes]
+    links = [link(x, None if registry.is_kind(x, SymbolCode) else "qpsk") for x in codes]
     noisy = registry.channel(channel)
     with ProgressBar() as bar:
         curves = {

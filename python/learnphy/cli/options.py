@@ -12,7 +12,9 @@ import click
 from click.core import ParameterSource
 
 from .. import registry
+from ..codes.feedback import FeedbackCode
 from ..codes.nr_ldpc import interleaver_hint
+from ..codes.symbol_code import SymbolCode
 from ..core.arrays import noise_var_of
 from ..core.errors import quoted
 from ..links import Link, link
@@ -127,12 +129,14 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Workers:
 
 
 def is_two_way(code: str | None) -> bool:
-    return bool(code and registry.what_code_makes(code) == "rounds")
+    return bool(code and registry.is_kind(code, FeedbackCode))
 
 
 def mod_for(code: str, mod: str | None) -> str | None:
     """The modulation, with its default for a code that needs one."""
-    return mod or {"bits": DEFAULT_MOD, "rounds": "qpsk"}.get(registry.what_code_makes(code))
+    if mod or registry.is_kind(code, SymbolCode):
+        return mod or None
+    return "qpsk" if is_two_way(code) else DEFAULT_MOD
 
 
 def advice_on(code: str, built: Link) -> str | None:

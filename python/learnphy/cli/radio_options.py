@@ -48,7 +48,7 @@ _SHARED = [
     ),
     click.option("--freq", type=HERTZ, help="The signal's frequency. There is no default."),
     click.option(
-        "--sample-rate", type=HERTZ, help="[default: one that suits the radio, or the recording's]"
+        "--sample-rate", type=HERTZ, help="[default: 1e6, or what suits the radio or the recording]"
     ),
     click.option(
         "--symbol-rate",

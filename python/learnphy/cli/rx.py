@@ -2,9 +2,9 @@ import click
 
 from .. import registry
 from ..core.errors import DataLostError
-from ..feedback_pairs import feedback_code
 from ..flowgraphs.receive import Decoding, Reception, receive_file, record
 from ..flowgraphs.two_way import receive_two_way
+from ..registry import feedback_code
 from . import options, radio_options
 from .radio_options import RadioFlags
 from .send import conclude

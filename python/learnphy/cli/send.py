@@ -2,12 +2,12 @@ import click
 
 from .. import registry
 from ..core.errors import DataLostError, printable
-from ..feedback_pairs import feedback_code
 from ..flowgraphs.air import Air
 from ..flowgraphs.send_air import send_over_air
 from ..flowgraphs.send_stream import send_file
 from ..flowgraphs.two_way import send_two_way
 from ..protocols.file_transfer import TransferReport
+from ..registry import feedback_code
 from . import options
 from .terminal import ProgressBar, note
 

@@ -8,13 +8,15 @@ import click
 from click.core import ParameterSource
 
 from .. import registry
+from ..codes.symbol_code import SymbolCode
 from ..core.errors import DataLostError
 from ..core.files import check_writable
 from ..results.curves import plot_results
 from ..results.files import document, paths_for, write_results
 from ..results.schema import Result
+from ..simulation.benches import Bench, bench_of
 from ..simulation.checkpoint import Checkpoint
-from ..simulation.experiment import Bench, Experiment, bench_of
+from ..simulation.experiment import Experiment
 from ..simulation.feedback_bench import FeedbackBench
 from ..simulation.plans import MAX_LINKS, overlaid, parse_target, read_plan
 from ..simulation.sweep import Effort, Sweeper
@@ -86,7 +88,7 @@ def _links(
         return (read_plan(plan) if plan else []) + list(map(_split_link, pairs))
     codes = codes or (options.DEFAULT_CODE,)
     # Among codes that take the modulations, one that makes its own symbols goes without.
-    own = [code for code in codes if registry.what_code_makes(code) == "symbols"]
+    own = [code for code in codes if registry.is_kind(code, SymbolCode)]
     return [
         {"code": code, "mod": mod}
         for code in codes

@@ -29,14 +29,14 @@ def _sounded(name: bytes, given: str | None) -> Modulation:
     if given and modulation_name(mod := registry.modulation(given)) == name:
         return mod
     try:
-        mod = modulation_named(name)
+        named = modulation_named(name)
     except UnknownLinkError:
         raise ValueError(
             "it was sounded with points of your own: give their spec as MODEL"
         ) from None
-    if given or mod is None:
-        raise ValueError(f"it was sounded with {mod}, not {quoted(given or '')}")
-    return mod
+    if given or named is None:
+        raise ValueError(f"it was sounded with {named}, not {quoted(given or '')}")
+    return named
 
 
 def train(

@@ -1,10 +1,10 @@
 import click
 
 from .. import registry
-from ..feedback_pairs import feedback_code
 from ..flowgraphs.air import Air
 from ..flowgraphs.transmit import Transmission, transmit_file, transmit_sounding
 from ..flowgraphs.two_way import transmit_two_way
+from ..registry import feedback_code
 from . import options, radio_options
 from .radio_options import RadioFlags
 from .terminal import ProgressBar, note, print_json

@@ -16,30 +16,30 @@ CODER_KEY = specs.choice("coder", ["huffman", "arithmetic"], "the source coder")
 class _Sender(Sender):
     def __init__(self, k: int, kernel: Any, mod: Modulation) -> None:
         super().__init__(k)
-        self._kernel, self._mod = kernel, mod
+        self.kernel, self._mod = kernel, mod
 
     def _start(self, message: Array) -> Array:
-        self._kernel.start(message)
-        return self._mod.map(self._kernel.round())
+        self.kernel.start(message)
+        return self._mod.map(self.kernel.round())
 
     def _advance(self, feedback: bytes) -> bool:
-        if not self._kernel.advance(feedback):
+        if not self.kernel.advance(feedback):
             return False
-        self.delivered = self._kernel.is_delivered()
-        self._symbols = self._mod.map(self._kernel.round()) if self._kernel.is_waiting() else None
+        self.delivered = self.kernel.is_delivered()
+        self._symbols = self._mod.map(self.kernel.round()) if self.kernel.is_waiting() else None
         return True
 
 
 class _Receiver(Receiver):
     def __init__(self, k: int, kernel: Any, mod: Modulation, quantiser: Quantiser) -> None:
         super().__init__(k, mod)
-        self._kernel, self.thresholds = kernel, quantiser.thresholds
+        self.kernel, self.thresholds = kernel, quantiser.thresholds
 
     def _receive(self, llrs: Array) -> bytes:
-        return bytes(self._kernel.receive(llrs))
+        return bytes(self.kernel.receive(llrs))
 
     def finish(self) -> Array:
-        return self._kernel.finish(self.k)
+        return self.kernel.finish(self.k)
 
 
 def _model(quantiser: Quantiser) -> Any:
@@ -102,5 +102,5 @@ FAMILY = specs.Family(
         specs.integer("rounds", 255, 1, 255, "rounds before a NACK"),
     ),
     lambda rounds, **keys: Aic(max_rounds=rounds, **keys),
-    makes="rounds",
+    builds=FeedbackCode,
 )

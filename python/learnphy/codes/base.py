@@ -1,11 +1,11 @@
 """What every binary code offers."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, as_bits, as_llrs, like_frames
-from ..core.specs import Specified
+from ..core.specs import Recipe, Specified
 
 
 class Decoded(NamedTuple):
@@ -24,33 +24,50 @@ class Decoded(NamedTuple):
         )
 
 
+class BlockCode(Protocol):
+    """What links and headers need of a code with no feedback: `k` bits in, `n` values out."""
+
+    k: int
+    n: int
+    spec: str
+    recipe: Recipe | None
+    signal_digest: bytes
+
+    def encode(self, bits: ArrayLike) -> Array: ...
+
+
 class Code(Specified):
     """A code from `k` message bits to `n` code bits. Arrays may have any leading axes."""
 
     def __init__(self, kernel: Any) -> None:
-        self._kernel = kernel
+        self.kernel = kernel
         self.k: int = kernel.k
         self.n: int = kernel.n
 
-    def _for_modulation(self, bits_per_symbol: int) -> "Code":
+    @property
+    def has_soft_output(self) -> bool:
+        """Whether decode_soft() works."""
+        return bool(self.kernel.has_soft_output())
+
+    def for_modulation(self, bits_per_symbol: int) -> "Code":
         """The code that a link uses with such a modulation."""
         return self
 
     def encode(self, bits: ArrayLike) -> Array:
         """uint8 [frames, k] -> uint8 [frames, n]."""
         message = as_bits(bits, self.k)
-        return like_frames(self._kernel.encode(message), message, self.n)
+        return like_frames(self.kernel.encode(message), message, self.n)
 
     def decode(self, llrs: ArrayLike) -> Array:
         """float32 [frames, n] of ln P(1)/P(0) -> uint8 [frames, k]."""
         soft = as_llrs(llrs, self.n)
-        return like_frames(self._kernel.decode_bits(soft), soft, self.k)
+        return like_frames(self.kernel.decode_bits(soft), soft, self.k)
 
     def decode_with_status(self, llrs: ArrayLike) -> Decoded:
         soft = as_llrs(llrs, self.n)
-        return Decoded.shaped(self._kernel.decode(soft), soft, self.k)
+        return Decoded.shaped(self.kernel.decode(soft), soft, self.k)
 
-    def _decode_soft(self, llrs: Array) -> tuple[Decoded, Array]:
+    def decode_soft(self, llrs: Array) -> tuple[Decoded, Array]:
         """Also what the code says of each code bit, beyond that bit's own LLR."""
-        flat, extrinsic = self._kernel.decode_soft(llrs)
+        flat, extrinsic = self.kernel.decode_soft(llrs)
         return Decoded.shaped(flat, llrs, self.k), extrinsic.reshape(llrs.shape)

@@ -22,9 +22,9 @@ class Codebook(SymbolCode):
         self.words, self.repeats = np.ascontiguousarray(words, np.float32), repeats
         k = len(words).bit_length() - 1
         super().__init__(k, words.shape[1] * repeats)
-        self._kernel = lib.make_codebook(self.words, k, repeats)
+        self.kernel = lib.make_codebook(self.words, k, repeats)
         rounded = np.round(self.words * 256).astype("<i4")
-        self._identity = hashlib.sha256(rounded.tobytes()).digest()
+        self.signal_digest = hashlib.sha256(rounded.tobytes()).digest()
 
 
 def _with_decoder(book: Codebook, shipped: str, decoder: str, weights: str | None) -> SymbolCode:
@@ -33,7 +33,7 @@ def _with_decoder(book: Codebook, shipped: str, decoder: str, weights: str | Non
             raise ValueError("weights are only used with decoder=neural")
         return book
     require("torch", "decoder=neural")
-    from ..nn.codebook_networks import NeuralCodebook, load
+    from .neural_codebook import NeuralCodebook, load
 
     return NeuralCodebook(book, load(Path(weights or MODELS / f"{shipped}.safetensors"), book))
 
@@ -67,7 +67,7 @@ FAMILIES = [
         _gaussian,
         air_number=11,
         air_fields={"k": 5, "n": 13, "seed": 24},
-        makes="symbols",
+        builds=SymbolCode,
         table_size=lambda keys: 2 ** keys["k"] * (keys["n"] or 2 * keys["k"]),
     ),
     specs.Family(
@@ -81,6 +81,6 @@ FAMILIES = [
         _gam,
         air_number=12,
         air_fields={"k": 4, "samples": 7},
-        makes="symbols",
+        builds=SymbolCode,
     ),
 ]

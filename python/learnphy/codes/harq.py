@@ -154,5 +154,5 @@ FAMILY = specs.Family(
         *(key for key in DECODER_KEYS if key.name != "stop_early"),
     ),
     Harq,
-    makes="rounds",
+    builds=FeedbackCode,
 )

@@ -24,8 +24,8 @@ class Ldpc(Code):
 
     def __init__(self, matrix: str, **decoder_keys: Any) -> None:
         super().__init__(lib.ldpc(*read_matrix(matrix), decoding(**decoder_keys)))
-        self.message_columns: Array = self._kernel.message_columns()
-        self.circulant_size: int = self._kernel.circulant_size()
+        self.message_columns: Array = self.kernel.message_columns()
+        self.circulant_size: int = self.kernel.circulant_size()
 
 
 FAMILY = specs.Family(
@@ -33,4 +33,5 @@ FAMILY = specs.Family(
     "any LDPC code, from its parity-check matrix",
     (specs.path("matrix", "an alist or .qc file"), *DECODER_KEYS),
     Ldpc,
+    builds=Code,
 )

@@ -5,9 +5,9 @@ import torch
 
 from ..core.arrays import Array
 from ..nn.threads import inference
+from ..nn.turboae.files import Saved
 from ..nn.turboae.model import TurboAE
 from .symbol_code import SymbolCode, paired, unpaired
-from .turboae import Saved
 
 
 class NeuralTurboAE(SymbolCode):

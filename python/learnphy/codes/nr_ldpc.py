@@ -22,25 +22,25 @@ class NrLdpc(Code):
         self, k: int, n: int, bg: int | None, rv: int, qm: int, **decoder_keys: Any
     ) -> None:
         super().__init__(lib.nr_ldpc(k, n, bg or 0, rv, qm, decoding(**decoder_keys)))
-        self.base_graph: int = self._kernel.base_graph()
-        self.lifting_size: int = self._kernel.lifting_size()
+        self.base_graph: int = self.kernel.base_graph()
+        self.lifting_size: int = self.kernel.lifting_size()
 
     def combine(self, llrs: ArrayLike, buffer: ArrayLike | None = None) -> Array:
         """A new soft buffer: this transmission's LLRs [frames, n] added to an earlier buffer.
 
         Codes that differ only in n, rv and qm can add to one buffer.
         """
-        soft, size = as_llrs(llrs, self.n), self._kernel.buffer_size()
+        soft, size = as_llrs(llrs, self.n), self.kernel.buffer_size()
         before = None if buffer is None else self._checked(buffer)
-        return like_frames(self._kernel.combine(soft, before), soft, size)
+        return like_frames(self.kernel.combine(soft, before), soft, size)
 
     def decode_combined(self, buffer: ArrayLike) -> Decoded:
         """Decodes a buffer that combine() gave."""
         soft = self._checked(buffer)
-        return Decoded.shaped(self._kernel.decode_combined(soft), soft, self.k)
+        return Decoded.shaped(self.kernel.decode_combined(soft), soft, self.k)
 
     def _checked(self, buffer: ArrayLike) -> Array:
-        return as_llrs(buffer, self._kernel.buffer_size(), "a buffer of this k and bg")
+        return as_llrs(buffer, self.kernel.buffer_size(), "a buffer of this k and bg")
 
 
 class AutoInterleaved(Code):
@@ -50,14 +50,15 @@ class AutoInterleaved(Code):
         self.k = k
 
     def __getattr__(self, name: str) -> Any:
-        if name in ("_kernel", "n"):
+        if name in ("kernel", "n"):
             raise ValueError(
                 f"{self} has no modulation here to take qm from: give qm as a number, or use a link"
             )
         raise AttributeError(name)
 
-    def _for_modulation(self, bits_per_symbol: int) -> Code:
-        values = self._settled[1] | {"qm": bits_per_symbol}
+    def for_modulation(self, bits_per_symbol: int) -> Code:
+        assert self.recipe
+        values = self.recipe.values | {"qm": bits_per_symbol}
         return specs.Kind("code", [FAMILY]).build(FAMILY.spec(values), {})
 
 
@@ -133,6 +134,7 @@ FAMILY = specs.Family(
         *DECODER_KEYS,
     ),
     _build,
+    builds=Code,
     air_number=4,
     air_fields={"k": 14, "n": 19, "bg": 2, "rv": 2, "qm": 4},
     resolve=_apply_rate,

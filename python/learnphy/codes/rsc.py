@@ -36,6 +36,7 @@ FAMILY = specs.Family(
         RULE_KEY,
     ),
     _build,
+    builds=Code,
     air_number=2,
     air_fields={"n": 17, "k": 16, "terminated": 1, "interleave": 1},
 )

@@ -21,6 +21,7 @@ FAMILY = specs.Family(
         RULE_KEY,
     ),
     _build,
+    builds=Code,
     air_number=3,
     air_fields={"n": 17, "k": 16},
 )

@@ -17,7 +17,7 @@ class SymbolCode(Specified):
     This class runs in C++. A subclass whose networks run in torch has no kernel.
     """
 
-    _kernel: Any = None
+    kernel: Any = None
 
     def __init__(self, k: int, n: int) -> None:
         self.k, self.n, self.symbols = k, n, (n + 1) // 2
@@ -25,7 +25,7 @@ class SymbolCode(Specified):
     @classmethod
     def compiled(cls, kernel: Any) -> "SymbolCode":
         code = cls(kernel.k, kernel.n)
-        code._kernel = kernel
+        code.kernel = kernel
         return code
 
     def encode(self, bits: ArrayLike) -> Array:
@@ -47,10 +47,10 @@ class SymbolCode(Specified):
         )
 
     def _encode(self, bits: Array) -> Array:
-        return self._kernel.encode(bits)
+        return self.kernel.encode(bits)
 
     def _decode(self, y: Array, noise_var: float, h: Array | None) -> tuple[Array, Array, Array]:
-        return self._kernel.decode(y, noise_var, h)
+        return self.kernel.decode(y, noise_var, h)
 
 
 def paired(outputs: Array) -> Array:

@@ -33,16 +33,16 @@ class Trellis:
         feedback, *outputs = octal_polynomials(poly)
         self.k = whole_number("k", k, 1, 65536)
         self.terminated = bool(terminated)
-        self._rule = RULES[RULE_KEY.parse(decoder)]
-        self._kernel: Any = lib.trellis(feedback, outputs)
-        self._decoder: Any = lib.bcjr(self._kernel, self.k, self.terminated, self._rule)
+        self.rule = RULES[RULE_KEY.parse(decoder)]
+        self.kernel: Any = lib.trellis(feedback, outputs)
+        self._decoder: Any = lib.bcjr(self.kernel, self.k, self.terminated, self.rule)
         self._turn = threading.Lock()
         self.n: int = self._decoder.n
 
     def encode(self, bits: ArrayLike) -> Array:
         """uint8 [frames, k] -> uint8 [frames, n], each step's outputs together."""
         message = as_bits(bits, self.k)
-        coded = self._kernel.encode(message, frame_count(message), self.terminated)
+        coded = self.kernel.encode(message, frame_count(message), self.terminated)
         return like_frames(coded, message, self.n)
 
     def extrinsic(self, llrs: ArrayLike, prior: ArrayLike | None = None) -> tuple[Array, Array]:

@@ -29,6 +29,7 @@ FAMILIES = [
         summary,
         _KEYS,
         partial(_build, is_lte),
+        builds=Code,
         air_number=number,
         air_fields={"k": 17, "interleaver": 2},
     )

@@ -1,56 +1,18 @@
 """TurboAE: a learned interleaved code, with a neural decoder or a BCJR on its tables."""
 
 import hashlib
-import math
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from ..core import specs
 from ..core.arrays import Array
 from ..core.errors import require
 from ..core.files import file_error
-from ..core.weights import MODELS, read_weights
+from ..core.weights import MODELS
 from ..native import lib
+from ..nn.turboae.files import Saved, interleaver
 from .symbol_code import SymbolCode
-
-REMEDY = (
-    "Leave out weights= to use a shipped model, or make one with: learnphy train turboae -o NAME"
-)
-
-
-class Saved(NamedTuple):
-    """A TurboAE weights file."""
-
-    path: Path
-    tensors: dict[str, Array]
-    record: dict[str, Any]
-
-    @classmethod
-    def read(cls, path: Path) -> "Saved":
-        saved = cls(path, *read_weights(path, "turboae", REMEDY))
-        if not isinstance(saved.record.get("sizes"), dict):
-            raise saved.error("it does not give its network's sizes")
-        return saved
-
-    def error(self, cause: str) -> ValueError:
-        return file_error(self.path, f"{cause}. {REMEDY}")
-
-
-def interleaver(k: int) -> Array:
-    """Every a-th bit around the ring, with the a that keeps neighbours furthest apart."""
-
-    def spread(stride: int) -> int:
-        gaps = np.arange(1, min(k // 2, math.isqrt(2 * k)) + 1)
-        return int((gaps + np.minimum(gaps * stride % k, -gaps * stride % k)).min())
-
-    if k > 128:  # in a longer frame a random order has fewer short cycles than a regular one
-        return lib.s_random(k, 4)[0].astype(np.int64)
-    return (
-        np.arange(k) * max((a for a in range(1, k // 2 + 1) if math.gcd(a, k) == 1), key=spread) % k
-    )
 
 
 def table_code(
@@ -80,7 +42,7 @@ def _build(binary: bool, weights: str | None, model: str | None = None, **keys: 
     encoder = [
         saved.tensors[name].tobytes() for name in sorted(saved.tensors) if ".encoder." in name
     ]
-    code._identity = hashlib.sha256(b"".join(encoder)).digest()
+    code.signal_digest = hashlib.sha256(b"".join(encoder)).digest()
     return code
 
 
@@ -124,7 +86,7 @@ FAMILY = specs.Family(
     partial(_build, False),
     air_number=5,
     air_fields={"k": 14, "model": 4},
-    makes="symbols",
+    builds=SymbolCode,
 )
 BINARY_FAMILY = specs.Family(
     "turboae-binary",
@@ -133,5 +95,5 @@ BINARY_FAMILY = specs.Family(
     partial(_build, True),
     air_number=6,
     air_fields={"k": 14},
-    makes="symbols",
+    builds=SymbolCode,
 )

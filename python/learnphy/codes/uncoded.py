@@ -9,6 +9,7 @@ FAMILY = specs.Family(
     "no code",
     (specs.integer("k", 960, 1, 65536, "bits a frame"),),
     lambda k: Code(lib.make_uncoded(k)),
+    builds=Code,
     air_number=1,
     air_fields={"k": 17},
 )

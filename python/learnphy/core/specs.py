@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import quoted, whole_number
 
@@ -99,8 +99,8 @@ class Family:
     build: Callable[..., Any]
     air_number: int = 0
     air_fields: Mapping[str, int] = field(default_factory=dict)
-    #: What a code makes: "bits", "symbols", or "rounds" if it needs feedback.
-    makes: str = "bits"
+    #: A base class of what `build` gives, so that a spec's kind is known before it is built.
+    builds: type = object
     #: Settles keys that depend on each other, from every value and the names of those given.
     resolve: Callable[[dict[str, Any], Set[str]], dict[str, Any]] | None = None
     #: For a family that builds tables from a few keys: how many values they would hold.
@@ -183,6 +183,13 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"did you mean {spelled[near[0]]}? " if near else ""
 
 
+class Recipe(NamedTuple):
+    """A family, and the value of each of its keys."""
+
+    family: Family
+    values: dict[str, Any]
+
+
 class Kind:
     """The families of one kind of object, by name."""
 
@@ -213,7 +220,8 @@ class Kind:
             built = family.build(**values)
         except ValueError as error:
             raise ValueError(f"{family.name}: {error}") from None
-        built.spec, built._settled = family.spec(values), (family, values)
+        built.spec, built.recipe = family.spec(values), Recipe(family, values)
+        assert isinstance(built, family.builds)
         return built
 
 
@@ -222,8 +230,8 @@ class Specified:
 
     spec = "custom"
     #: Bytes that stand for the signal, where floats in it may differ between machines.
-    _identity = b""
-    _settled: Any
+    signal_digest = b""
+    recipe: Recipe | None = None
 
     def __str__(self) -> str:
         return self.spec

@@ -54,7 +54,7 @@ class Air:
         )
         chain = registry.channel(self.channel)
         before, after = (
-            blocks_for(chain.before, AMPLITUDE),
-            blocks_for(chain.after, gain * AMPLITUDE),
+            blocks_for(chain.before, AMPLITUDE, 2 * self.seed),
+            blocks_for(chain.after, gain * AMPLITUDE, 2 * self.seed + 1),
         )
         return SampleChain("learnphy_air", *before, model, *after)

@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ..blocks.burst_blocks import burst_decoder
-from ..blocks.message_block import fact
+from ..blocks.message_block import entry
 from ..blocks.python_block import run_to_end
 from ..blocks.recording_blocks import RecordingSink
 from ..core.arrays import noise_var_of
@@ -70,8 +70,8 @@ class FileListener(burst_decoder):
         self, metadata: Any, link: Link, symbols: int, data: bytes | None, iterations: int
     ) -> None:
         self._heard += 1
-        self._snr_sum += fact(metadata, "snr_db")
-        self._offset = fact(metadata, "frequency_offset")
+        self._snr_sum += entry(metadata, "snr_db")
+        self._offset = entry(metadata, "frequency_offset")
         if data is None:
             self._last_failure = link, symbols
             return
@@ -160,9 +160,9 @@ class FileListener(burst_decoder):
 
 def _annotate(inlet: Inlet, bursts: list[Any]) -> None:
     def note(metadata: Any) -> tuple[int, int, str]:
-        shift = fact(metadata, "frequency_offset") * (-1 if inlet.mirrored else 1) + inlet.centre
-        text = f"{fact(metadata, 'snr_db'):.1f} dB, offset {shift:+.3%} of the symbol rate"
-        return *inlet.input_span(fact(metadata, "first_sample"), fact(metadata, "samples")), text
+        shift = entry(metadata, "frequency_offset") * (-1 if inlet.mirrored else 1) + inlet.centre
+        text = f"{entry(metadata, 'snr_db'):.1f} dB, offset {shift:+.3%} of the symbol rate"
+        return *inlet.input_span(entry(metadata, "first_sample"), entry(metadata, "samples")), text
 
     assert inlet.recording
     inlet.recording.annotate(list(map(note, bursts)))

@@ -16,11 +16,11 @@ from ..core.progress import SILENT, Progress
 from ..links import Link
 from ..native import lib
 from ..protocols.file_transfer import Incoming, Outgoing, TransferReport, describe_runs
-from ..protocols.framing import Framing
+from ..protocols.stream_packets import StreamPackets
 
 
 class _PacketSource(GuardedBlock):
-    def __init__(self, file: Outgoing, framing: Framing) -> None:
+    def __init__(self, file: Outgoing, framing: StreamPackets) -> None:
         super().__init__("packet_source", None, [np.uint8])
         self._file, self._framing, self._next = file, framing, 0
         self.set_output_multiple(framing.bits)
@@ -37,7 +37,7 @@ class _PacketSource(GuardedBlock):
 
 
 class _PacketSink(GuardedBlock):
-    def __init__(self, file: Incoming, framing: Framing) -> None:
+    def __init__(self, file: Incoming, framing: StreamPackets) -> None:
         super().__init__("packet_sink", [np.uint8], None)
         self._file, self._framing = file, framing
         self.seen = 0
@@ -61,7 +61,7 @@ def send_file(
     progress: Progress = SILENT,
 ) -> TransferReport:
     """Writes `target` only if every frame arrives and the whole file's checksum holds."""
-    noise_var, framing = noise_var_of(snr_db), Framing(link.k)
+    noise_var, framing = noise_var_of(snr_db), StreamPackets(link.k)
     with PendingFile(target) as pending, Outgoing(source, framing.payload) as outgoing:
         incoming = Incoming(pending, framing.payload, outgoing.count)
         sink = _PacketSink(incoming, framing)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..blocks.message_block import CallbackSink, fact
+from ..blocks.message_block import CallbackSink, entry
 from ..blocks.python_block import run_to_end
 from ..core.arrays import Array
 from ..core.progress import SILENT, Progress
@@ -21,7 +21,7 @@ def read_sounding(path: str, progress: Progress = SILENT) -> list[sounding.Heard
     bursts: list[sounding.Heard] = []
 
     def take(metadata: Any, y: Array) -> None:
-        burst = sounding.heard(fact(metadata, "format"), y, fact(metadata, "noise_var"))
+        burst = sounding.heard(entry(metadata, "format"), y, entry(metadata, "noise_var"))
         if burst and len(bursts) < MOST_BURSTS:
             bursts.append(burst)
 

@@ -30,7 +30,7 @@ class Modulation(Specified):
         self.points = unit_power(points)
         self.points.flags.writeable = False
         self.demapper = demapper
-        self._kernel: Any = lib.constellation(self.points, RULES.get(demapper, RULES["exact"]))
+        self.kernel: Any = lib.constellation(self.points, RULES.get(demapper, RULES["exact"]))
         self.bits_per_symbol: int = len(self.points).bit_length() - 1
 
     def frame_symbols(self, frame_bits: int) -> int:
@@ -40,7 +40,7 @@ class Modulation(Specified):
         """uint8 [frames, n] -> complex64 [frames, symbols]. Zeros fill a frame's last symbol."""
         frames = as_bits(bits)
         n = frames.shape[-1]
-        symbols = self._kernel.map(frames, frame_count(frames) if n else 0, max(n, 1))
+        symbols = self.kernel.map(frames, frame_count(frames) if n else 0, max(n, 1))
         return like_frames(symbols, frames, self.frame_symbols(n))
 
     def demap(
@@ -71,7 +71,7 @@ class Modulation(Specified):
     def _demap(
         self, y: Array, noise_var: float, h: Array | None, prior: Array | None, frame_bits: int
     ) -> Array:
-        return self._kernel.demap(y, noise_var, h, prior, frame_count(y), frame_bits)
+        return self.kernel.demap(y, noise_var, h, prior, frame_count(y), frame_bits)
 
     def to_gnuradio(self) -> Any:
         """A stock `digital.constellation` with the same points, labels and power."""

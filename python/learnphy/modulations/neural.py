@@ -13,18 +13,10 @@ from ..core.arrays import Array, as_bits, labels_of
 from ..core.files import FilePath, file_error
 from ..core.weights import write_weights
 from ..nn.networks import SYSTEMS, Demapper, Mapper
-from ..nn.state import arrays_of, load_into
+from ..nn.state import arrays_of, as_complex, as_pairs, load_into
 from ..nn.threads import inference
 from .base import REMEDY, Modulation
 from .point_files import write_points
-
-
-def as_pairs(symbols: Array) -> torch.Tensor:
-    return torch.view_as_real(torch.tensor(symbols, dtype=torch.complex64))
-
-
-def as_complex(pairs: torch.Tensor) -> Array:
-    return torch.view_as_complex(pairs.detach().contiguous()).numpy()
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Moves weights between torch modules and the arrays of a weights file."""
+"""Moves weights and symbols between torch and NumPy."""
 
 from collections.abc import Mapping
 
@@ -6,6 +6,14 @@ import torch
 
 from ..core.arrays import Array
 from ..core.files import FilePath, file_error
+
+
+def as_pairs(symbols: Array) -> torch.Tensor:
+    return torch.view_as_real(torch.tensor(symbols, dtype=torch.complex64))
+
+
+def as_complex(pairs: torch.Tensor) -> Array:
+    return torch.view_as_complex(pairs.detach().contiguous()).numpy()
 
 
 def arrays_of(module: torch.nn.Module, prefix: str) -> dict[str, Array]:

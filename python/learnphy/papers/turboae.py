@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import registry
+from ..codes.symbol_code import SymbolCode
 from ..core.counts import rate_text
 from ..links import link
 from ..results.curves import draw_bounds, draw_rate
@@ -24,7 +25,7 @@ _FEW = 20
 
 
 def _mod(code: str) -> str | None:
-    return None if registry.what_code_makes(code) == "symbols" else "qpsk"
+    return None if registry.is_kind(code, SymbolCode) else "qpsk"
 
 
 def _curves(

@@ -15,8 +15,8 @@ from .. import registry
 from ..codes.feedback import FeedbackCode, Receiver, Sender
 from ..core.arrays import Array
 from ..core.errors import DataLostError
-from ..feedback_pairs import feedback_code
 from ..modulations.base import Modulation
+from ..registry import feedback_code
 from .arq_bursts import Burst, Offer, Piece
 from .link_names import modulation_name, modulation_named
 
@@ -77,7 +77,7 @@ class SendingEnd(_End):
     def is_done(self) -> bool:
         return self.delivered == self.messages
 
-    def farewell(self) -> Burst:
+    def fin(self) -> Burst:
         return Burst(self._session, self._serial, self.hears_db, is_end=True)
 
     def _begin(self, number: int, attempt: int) -> None:
@@ -97,10 +97,10 @@ class SendingEnd(_End):
                 f"gave up after {self.timeout:g} s: the receiver {cause}, with "
                 f"{self.delivered} of {self.messages} messages delivered"
             )
-        patience = 3 * self._round_trip + 0.05
-        if now - self._last_reply > patience:
+        retransmit_timeout = 3 * self._round_trip + 0.05
+        if now - self._last_reply > retransmit_timeout:
             self._unanswered = {
-                s: sent for s, sent in self._unanswered.items() if now - sent <= patience
+                s: sent for s, sent in self._unanswered.items() if now - sent <= retransmit_timeout
             }
         while self._next < min(self.messages, min(self._open, default=self._next) + WINDOW):
             self._begin(self._next, 0)
@@ -174,7 +174,7 @@ def message_bytes(code: FeedbackCode) -> int:
 def _offered_code(spec: str, own: FeedbackCode | None) -> FeedbackCode:
     family, values = registry.CODES.settle(spec, {})
     # A spec from the air must not be able to name a file, and these families have no such key.
-    if family.makes != "rounds":
+    if not issubclass(family.builds, FeedbackCode):
         raise ValueError("its offer is not of a code with feedback")
     if own and own.spec == family.spec(values):
         return own

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..links import Link, link
-from .link_names import TWO_WAY
+from .header import TWO_WAY, HeaderFormat
 from .payloads import decode_payload, encode_payload
 
 VERSION = 1
@@ -31,7 +31,7 @@ MODES = (
 )
 #: A list is short, so at a good SNR it has a mode of its own with short frames.
 _LIST_MODES = (MODES[0], (3.0, "nr-ldpc:k=256,n=600", "qpsk"))
-_FORMAT = struct.Struct(">BBBBIx")  # TWO_WAY, VERSION, is a reply, mode, coded symbols
+_HEADER = HeaderFormat("BBIx", TWO_WAY, VERSION)  # is a reply, mode, coded symbols
 _FORWARD = struct.Struct(">IIbBH")  # session, serial, SNR of the replies, is the end, offer's bytes
 _REPLY = struct.Struct(">IIb")  # session, serial answered, its SNR
 _PIECE = struct.Struct(">IBBH")  # message, attempt, round, size
@@ -97,9 +97,7 @@ def pack(burst: Burst, snr_db: float) -> tuple[bytes, Array]:
     )
     coded = encode_payload(_link(burst.is_reply, mode), data)
     bare = [] if burst.is_reply else [piece.content for piece in burst.pieces if len(piece.content)]
-    return _FORMAT.pack(TWO_WAY, VERSION, burst.is_reply, mode, len(coded)), np.concatenate(
-        [coded, *bare]
-    )
+    return _HEADER.pack(burst.is_reply, mode, len(coded)), np.concatenate([coded, *bare])
 
 
 def _pieces(listing: bytes, contents: Array | bytes) -> list[Piece]:
@@ -139,12 +137,10 @@ def parse(data: bytes, is_reply: bool, bare: Array) -> Burst:
 
 def unpack(format_bytes: bytes, symbols: Array, noise_var: float) -> Burst | None:
     """None if the CRC fails. Raises ValueError for what is not a burst of this protocol."""
+    is_reply, mode, coded = _HEADER.unpack(format_bytes)
     try:
-        marker, version, is_reply, mode, coded = _FORMAT.unpack(format_bytes)
-        if (marker, version) != (TWO_WAY, VERSION):
-            raise ValueError("it is not from this version of the two-way link")
         coding = _link(bool(is_reply), mode)
-    except (struct.error, IndexError, TypeError):
+    except IndexError:
         raise ValueError("it is malformed") from None
     data = decode_payload(coding, symbols[:coded], noise_var)[0]
     return None if data is None else parse(data, bool(is_reply), symbols[coded:])

@@ -44,10 +44,7 @@ class TransferReport:
 
 def _digest(file: BinaryIO) -> bytes:
     file.seek(0)
-    digest = hashlib.sha256()
-    while chunk := file.read(2**20):
-        digest.update(chunk)
-    return digest.digest()
+    return hashlib.file_digest(file, "sha256").digest()  # type: ignore[arg-type]
 
 
 def _seekable(path: FilePath) -> BinaryIO:

@@ -6,7 +6,6 @@ points and answers with their loss and that of the points in use. The sender cha
 such an answer, so the receiver always has the model that a burst's header names.
 """
 
-import struct
 from functools import cache
 
 import numpy as np
@@ -17,14 +16,14 @@ from ..links import Link, link
 from ..modulations.base import Modulation, unit_power
 from ..modulations.fitted import FittedModulation, losses
 from ..native import derive_seed
-from .link_names import LEARNING
+from .header import LEARNING, HeaderFormat
 from .payloads import decode_payload, encode_payload, frames_for
 from .sounding import known_labels
 
 VERSION = 1
 #: LAST_DATA is data from a sender that has finished learning.
 DATA, LAST_DATA, PROBE, TRIAL, ANSWER = range(5)
-_FORMAT = struct.Struct(">BBBHI")  # LEARNING, VERSION, kind, the model in use, serial
+_HEADER = HeaderFormat("BHI", LEARNING, VERSION)  # kind, the model in use, serial
 _SEED, _FULL_SCALE = 16, 4096
 _PROBES_A_TRIAL, _MODELS_KEPT = 25, 8
 #: Bits a symbol by which a candidate must win, which is about the error of measuring it.
@@ -35,12 +34,6 @@ _WAYS = np.array([1, 1j, -1, -1j])
 @cache
 def _control() -> Link:
     return link("nr-ldpc:k=1024,n=3072,qm=2", "qpsk")
-
-
-def _opened(format_bytes: bytes) -> tuple[int, int, int]:
-    if len(format_bytes) != _FORMAT.size or format_bytes[:2] != bytes([LEARNING, VERSION]):
-        raise ValueError("it is not from this version of the learning link")
-    return _FORMAT.unpack(format_bytes)[2:]
 
 
 def _model_number(serial: int) -> int:
@@ -78,24 +71,26 @@ class LearningSender(_End):
         self.trials: list[tuple[int, float, float]] = []
         self._serial, self._needs_trial, self._offer = 0, True, b""
         self._asked_at: float | None = None
-        self._patience = 2.0
+        self._retransmit_timeout = 2.0
 
     @property
     def is_done(self) -> bool:
         return self.step == self.steps and not self._needs_trial
 
     def _name(self, kind: int) -> bytes:
-        return _FORMAT.pack(LEARNING, VERSION, kind, self.model, self._serial)
+        return _HEADER.pack(kind, self.model, self._serial)
 
     def data(self, data: bytes) -> tuple[bytes, Array]:
         return self._name(LAST_DATA if self.is_done else DATA), encode_payload(self.link, data)
 
     def question(self, now: float) -> tuple[bytes, Array] | None:
         """A probe or a trial, unless one is still awaited."""
-        if self.is_done or (self._asked_at is not None and now - self._asked_at < self._patience):
+        if self.is_done or (
+            self._asked_at is not None and now - self._asked_at < self._retransmit_timeout
+        ):
             return None
         if self._asked_at is not None:
-            self._patience = min(2 * self._patience, 8)
+            self._retransmit_timeout = min(2 * self._retransmit_timeout, 8)
         self._serial, self._asked_at = self._serial + 1, now
         if not self._needs_trial:
             nudged = self.candidate[:, None] + 0.35 / self._count**0.5 * _WAYS
@@ -111,13 +106,13 @@ class LearningSender(_End):
         return self._name(TRIAL), np.concatenate([encode_payload(_control(), self._offer), *parts])
 
     def hear(self, format_bytes: bytes, y: Array, noise_var: float, now: float) -> None:
-        kind, _, serial = _opened(format_bytes)
+        kind, _, serial = _HEADER.unpack(format_bytes)
         if kind != ANSWER or serial != self._serial or self._asked_at is None:
             raise ValueError("it is not the answer that is awaited")
         data = decode_payload(_control(), y, noise_var)[0]
         if data is None or len(data) != 2 * (2 if self._needs_trial else 4 * self._count):
             raise ValueError("the answer is damaged, or is for another number of points")
-        self._patience, self._asked_at = max(0.5, 4 * (now - self._asked_at)), None
+        self._retransmit_timeout, self._asked_at = max(0.5, 4 * (now - self._asked_at)), None
         lost = np.frombuffer(data, ">u2") / _FULL_SCALE
         if self._needs_trial:
             self._judge(*lost)
@@ -157,7 +152,7 @@ class LearningReceiver(_End):
         self, format_bytes: bytes, y: Array, noise_var: float
     ) -> tuple[bytes | None, tuple[bytes, Array] | None]:
         """The burst's data, and the answer to it. Either may be None."""
-        kind, model, serial = _opened(format_bytes)
+        kind, model, serial = _HEADER.unpack(format_bytes)
         if kind in (DATA, LAST_DATA):
             self.sender_is_done = kind == LAST_DATA
             return self._data(model, y, noise_var), None
@@ -175,7 +170,7 @@ class LearningReceiver(_End):
             .tobytes()
         )
         return None, (
-            _FORMAT.pack(LEARNING, VERSION, ANSWER, 0, serial),
+            _HEADER.pack(ANSWER, 0, serial),
             encode_payload(_control(), data),
         )
 

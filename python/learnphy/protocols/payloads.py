@@ -1,31 +1,30 @@
 """Bytes as a burst's symbols: a length, the bytes and a CRC-32, scrambled, in whole frames."""
 
-import zlib
 from functools import cache
-
-import numpy as np
 
 from ..core.arrays import Array
 from ..links import Link
 from ..native import lib
+from .framing import CRC_BYTES, Framer, crc_holds
 
 MAX_BYTES = 65535
-_LENGTH_BYTES, _CRC_BYTES = 2, 4
+_LENGTH_BYTES = 2
 _SCRAMBLER_SEED = 13
 
 
 @cache
-def _scrambler() -> Array:
-    return lib.random_bits(_SCRAMBLER_SEED, 8 * MAX_BYTES + 2**17 + 48)
+def _framer() -> Framer:
+    """For the longest payload, and the padding of the longest frame."""
+    return Framer(_SCRAMBLER_SEED, 8 * MAX_BYTES + 2**17 + 48)
 
 
 def most_bytes(link: Link) -> int:
     frames = lib.max_payload_symbols // link.symbols
-    return min(MAX_BYTES, frames * link.k // 8 - _LENGTH_BYTES - _CRC_BYTES)
+    return min(MAX_BYTES, frames * link.k // 8 - _LENGTH_BYTES - CRC_BYTES)
 
 
 def frames_for(link: Link, size: int) -> int:
-    return -(-8 * (size + _LENGTH_BYTES + _CRC_BYTES) // link.k)
+    return -(-8 * (size + _LENGTH_BYTES + CRC_BYTES) // link.k)
 
 
 def encode_payload(link: Link, data: bytes) -> Array:
@@ -34,9 +33,8 @@ def encode_payload(link: Link, data: bytes) -> Array:
             f"{len(data)} bytes are over this link's limit of {most_bytes(link)} a burst"
         )
     body = len(data).to_bytes(_LENGTH_BYTES, "big") + data
-    packed = np.frombuffer(body + zlib.crc32(body).to_bytes(_CRC_BYTES, "big"), np.uint8)
-    bits = np.unpackbits(packed, count=frames_for(link, len(data)) * link.k)
-    return link.transmit((bits ^ _scrambler()[: len(bits)]).reshape(-1, link.k)).ravel()
+    bits = _framer().frame([body], frames_for(link, len(data)) * link.k)
+    return link.transmit(bits.reshape(-1, link.k)).ravel()
 
 
 def decode_payload(link: Link, symbols: Array, noise_var: float) -> tuple[bytes | None, int]:
@@ -45,7 +43,7 @@ def decode_payload(link: Link, symbols: Array, noise_var: float) -> tuple[bytes 
     if rest or not 0 < frames <= frames_for(link, MAX_BYTES):
         return None, 0
     decoded = link.receive_with_status(symbols.reshape(frames, -1), noise_var)
-    packed = np.packbits(decoded.bits.ravel() ^ _scrambler()[: decoded.bits.size]).tobytes()
-    end = _LENGTH_BYTES + int.from_bytes(packed[:_LENGTH_BYTES], "big")
-    holds = packed[end : end + _CRC_BYTES] == zlib.crc32(packed[:end]).to_bytes(_CRC_BYTES, "big")
-    return packed[_LENGTH_BYTES:end] if holds else None, int(decoded.iterations.max())
+    packet = _framer().unframe(decoded.bits.reshape(1, -1)).tobytes()
+    end = _LENGTH_BYTES + int.from_bytes(packet[:_LENGTH_BYTES], "big")
+    data = packet[_LENGTH_BYTES:end] if crc_holds(packet, end) else None
+    return data, int(decoded.iterations.max())

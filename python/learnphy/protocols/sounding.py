@@ -4,7 +4,6 @@ Even bursts have a modulation's points. Odd ones cover the whole plane, to show 
 any other points.
 """
 
-import struct
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +12,13 @@ from ..core.arrays import Array
 from ..modulations import golden_angle
 from ..modulations.base import Modulation, unit_power
 from ..native import derive_seed, lib
-from .link_names import SOUNDING, modulation_name
+from .header import SOUNDING, HeaderFormat
+from .link_names import modulation_name
 
 VERSION, BURSTS, SYMBOLS = 1, 256, 8192
 #: Training needs at least so many bursts.
 LEAST_BURSTS = 32
-_FORMAT = struct.Struct(">BBxI2s")  # SOUNDING, VERSION, the burst's number, the modulation
+_HEADER = HeaderFormat("xI2s", SOUNDING, VERSION)  # the burst's number, the modulation
 _SEED = 15
 #: A disc, stretched to reach as far out as QAM's corners.
 PLANE = unit_power(golden_angle.disc(1024) * np.abs(golden_angle.disc(1024)) ** 0.3)
@@ -33,7 +33,7 @@ def known_labels(seed: int, symbols: int, count: int) -> Array:
 def burst(mod: Modulation, number: int) -> tuple[bytes, Array]:
     points = PLANE if number % 2 else mod.points
     labels = known_labels(derive_seed(_SEED, number), SYMBOLS, len(points))
-    return _FORMAT.pack(SOUNDING, VERSION, number, modulation_name(mod)), points[labels]
+    return _HEADER.pack(number, modulation_name(mod)), points[labels]
 
 
 class Heard(NamedTuple):
@@ -48,6 +48,7 @@ class Heard(NamedTuple):
 
 def heard(format_bytes: bytes, y: Array, noise_var: float) -> Heard | None:
     """None for a burst that is no sounding."""
-    marker, version, number, name = _FORMAT.unpack(format_bytes)
-    is_sounding = (marker, version, len(y)) == (SOUNDING, VERSION, SYMBOLS)
-    return Heard(number, name, y, noise_var) if is_sounding else None
+    if not _HEADER.matches(format_bytes) or len(y) != SYMBOLS:
+        return None
+    number, name = _HEADER.unpack(format_bytes)
+    return Heard(number, name, y, noise_var)

@@ -36,8 +36,8 @@ def exit_chart(
         raise ValueError(
             f"n = {n} is odd: the chart is for the unpunctured code, so n must be even"
         )
-    code = registry.code("rsc-urc", n=n)
-    inner_order, channel_order = code._kernel.inner_order(), code._kernel.channel_order()
+    code = registry.binary_code("rsc-urc", n=n)
+    inner_order, channel_order = code.kernel.inner_order(), code.kernel.channel_order()
     rsc, urc = Trellis("13/13/15", code.k, terminated=True), Trellis("3/2", n)
     rng, noise_var = np.random.default_rng(seed), noise_var_of(snr_db)
 

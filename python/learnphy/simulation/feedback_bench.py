@@ -1,7 +1,7 @@
 """Simulates a code with feedback, counted both as the AIC paper counts and in full."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +9,10 @@ from .. import registry
 from ..codes.aic import Aic
 from ..core.arrays import Array, noise_var_of
 from ..core.counts import Counts
-from ..feedback_pairs import feedback_code
 from ..modulations.information import gmi, mutual_information, normal_approximation
 from ..native import derive_seed, lib
-
-if TYPE_CHECKING:
-    from .experiment import Experiment
+from ..registry import feedback_code
+from .experiment import Experiment
 
 
 def _histogram(prefix: str, values: Array) -> dict[str, int]:
@@ -25,7 +23,7 @@ def _histogram(prefix: str, values: Array) -> dict[str, int]:
 
 
 class FeedbackBench:
-    def __init__(self, experiment: "Experiment") -> None:
+    def __init__(self, experiment: Experiment) -> None:
         if experiment.demap_rounds != 1:
             raise ValueError("a code with feedback takes no demapping rounds")
         self.experiment = experiment

@@ -12,8 +12,9 @@ from ..core.counts import Counts
 from ..core.progress import SILENT, Progress
 from ..native import derive_seed, lib
 from ..results.schema import FORMAT_VERSION, Result
+from .benches import bench_of
 from .checkpoint import Checkpoint
-from .experiment import Experiment, bench_of
+from .experiment import Experiment
 from .workers import Batch, Parcel, Threads, Workers
 
 

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from ..core.counts import Counts
-from .experiment import Experiment, bench_of
+from .benches import bench_of
+from .experiment import Experiment
 
 _of_this_thread = threading.local()
 

@@ -10,7 +10,7 @@ from ..core.arrays import Array
 from ..core.progress import Progress
 from ..modulations.base import unit_power
 from ..modulations.fitted import FittedModulation
-from ..modulations.neural import as_complex, as_pairs
+from ..nn.state import as_complex, as_pairs
 from .modems import adam, descend
 from .point_search import Objective, search_points
 

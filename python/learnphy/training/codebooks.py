@@ -9,11 +9,12 @@ from torch import Tensor
 
 from .. import registry
 from ..codes.codebooks import Codebook
+from ..codes.neural_codebook import NeuralCodebook, new_network, save
 from ..core.arrays import noise_var_of
 from ..core.files import check_writable
 from ..core.progress import Progress
 from ..modulations.information import snr_for
-from ..nn.codebook_networks import PRESETS, NeuralCodebook, save
+from ..nn.codebook_networks import PRESETS
 from ..nn.threads import seeded
 from .modems import adam, descend
 from .quick_rates import bit_error_rate
@@ -43,7 +44,7 @@ def train_to_file(
     words, sigma = torch.from_numpy(book.words).repeat(1, book.repeats), noise_var_of(snr_db) ** 0.5
 
     with seeded(seed):
-        network: Any = PRESETS[preset](book)
+        network = new_network(preset, book)
         fixed = torch.randn(len(words), examples, book.n) if examples else None
 
         def loss() -> Tensor:

@@ -39,7 +39,9 @@ def for_nr_ldpc(points: Array, snr_db: float, rate: float, fading: bool, frames:
     llrs = mod.demap((points[:, None] + np.sqrt(noise_var) * nodes)[..., None], noise_var)
     order = np.argsort(weights @ bit_uncertainty(llrs, label_bits(width)[:, None]).mean(0))
 
-    code = registry.code("nr-ldpc", k=528, n=width * round(528 / rate / width), bg=1, qm=width)
+    code = registry.binary_code(
+        "nr-ldpc", k=528, n=width * round(528 / rate / width), bg=1, qm=width
+    )
     channel = registry.channel("rayleigh" if fading else "awgn")
 
     def lost(trial: Array, trial_db: float, count: int) -> int:

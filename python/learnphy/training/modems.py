@@ -11,8 +11,9 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 from ..core.arrays import Array, noise_var_of
 from ..core.progress import SILENT, Progress
 from ..modulations.base import Modulation, unit_power
-from ..modulations.neural import Modem, as_complex, as_pairs
+from ..modulations.neural import Modem
 from ..nn.networks import SYSTEMS, LikelihoodDemapper, bit_table, log_likelihoods
+from ..nn.state import as_complex, as_pairs
 from ..nn.threads import seeded
 from .ldpc_fit import for_nr_ldpc
 from .point_search import Objective, search_points, soft_papr

@@ -16,8 +16,8 @@ from ..core.progress import Progress
 from ..modulations import gray
 from ..modulations.base import unit_power
 from ..modulations.information import noise_nodes, power_nodes
-from ..modulations.neural import as_complex, as_pairs
 from ..nn.networks import bit_table, log_likelihoods, normalised
+from ..nn.state import as_complex, as_pairs
 from .labelling import relabel
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from ...codes.trellis import Trellis
+from ...native import lib
 from ..networks import bit_table
 from .layers import Convolutions, Recurrent
 from .sizes import Sizes
@@ -90,11 +90,13 @@ class TurboEncoder(nn.Module):
     """DeepTurbo's fixed encoder: LTE's two components, with no tails."""
 
     def forward(self, bits: Tensor, order: Tensor) -> Tensor:
-        parity = Trellis("13/15", bits.shape[1])
-        parities = [
-            torch.from_numpy(parity.encode(x.cpu().numpy())).to(bits)
-            for x in (bits, bits[:, order])
-        ]
+        trellis = lib.trellis(0o13, [0o15])
+
+        def parity(message: Tensor) -> Tensor:
+            coded = trellis.encode(message.to("cpu", torch.uint8).numpy(), len(message), False)
+            return torch.from_numpy(coded).view(message.shape).to(bits)
+
+        parities = [parity(bits), parity(bits[:, order])]
         return 2 * torch.stack([bits, *parities], -1).float() - 1
 
     def freeze(self, order: Tensor) -> None:

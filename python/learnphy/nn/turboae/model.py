@@ -6,12 +6,12 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from ...codes.turboae import REMEDY, Saved, interleaver
 from ...core.files import FilePath
 from ...core.weights import write_weights
 from ..state import arrays_of, load_into
 from .decoders import IterativeDecoder
 from .encoders import LearnedEncoder, TurboEncoder
+from .files import REMEDY, Saved, interleaver
 from .sizes import Sizes
 from .trellis_cnn import TrellisCnn
 

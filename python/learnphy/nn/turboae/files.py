@@ -1,0 +1,48 @@
+"""A TurboAE weights file, and the interleaver that its networks assume. It needs no torch."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.files import file_error
+from ...core.weights import read_weights
+from ...native import lib
+
+REMEDY = (
+    "Leave out weights= to use a shipped model, or make one with: learnphy train turboae -o NAME"
+)
+
+
+class Saved(NamedTuple):
+    """A TurboAE weights file."""
+
+    path: Path
+    tensors: dict[str, Array]
+    record: dict[str, Any]
+
+    @classmethod
+    def read(cls, path: Path) -> "Saved":
+        saved = cls(path, *read_weights(path, "turboae", REMEDY))
+        if not isinstance(saved.record.get("sizes"), dict):
+            raise saved.error("it does not give its network's sizes")
+        return saved
+
+    def error(self, cause: str) -> ValueError:
+        return file_error(self.path, f"{cause}. {REMEDY}")
+
+
+def interleaver(k: int) -> Array:
+    """Every a-th bit around the ring, with the a that keeps neighbours furthest apart."""
+
+    def spread(stride: int) -> int:
+        gaps = np.arange(1, min(k // 2, math.isqrt(2 * k)) + 1)
+        return int((gaps + np.minimum(gaps * stride % k, -gaps * stride % k)).min())
+
+    if k > 128:  # in a longer frame a random order has fewer short cycles than a regular one
+        return lib.s_random(k, 4)[0].astype(np.int64)
+    return (
+        np.arange(k) * max((a for a in range(1, k // 2 + 1) if math.gcd(a, k) == 1), key=spread) % k
+    )
