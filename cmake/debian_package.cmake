@@ -4,7 +4,7 @@ math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
 set(depends
     "gnuradio (>= ${Gnuradio_VERSION_MAJOR}.${Gnuradio_VERSION_MINOR})"
     "python3 (>= 3.${Python_VERSION_MINOR}~)" "python3 (<< 3.${next_minor})"
-    gir1.2-gtk-3.0 python3-gi-cairo # without these the Companion does not start
+    gir1.2-gtk-3.0 python3-gi-cairo librsvg2-common # for the Companion
     python3-click python3-matplotlib python3-numpy python3-rich python3-scipy)
 list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 

@@ -11,11 +11,6 @@ else:  # if it is missing, the statement above would blame a circular import
 
 RULES = {"exact": lib.soft_rule.exact, "max-log": lib.soft_rule.max_log}
 
-#: How many shared pointers own a block's C++ half.
-use_count = ctypes.PYFUNCTYPE(ctypes.c_long, ctypes.py_object)(
-    ("learnphy_use_count", ctypes.PyDLL(lib.__file__))
-)
-
 
 def derive_seed(seed: int, *path: int) -> int:
     """An independent seed for each path of integers."""

@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, learnphy
-from gnuradio.learnphy.native import use_count
+from gnuradio.learnphy.native import lib
 from support import needs_torch, random_bits, sink_of, source_of, wait_until
 
 CODE = "nr-ldpc:k=600,n=1200"
@@ -87,10 +87,10 @@ def test_dropped_flowgraphs_leave_no_block_behind():
 def test_a_dropped_hierarchical_block_lets_go_of_its_compiled_parts():
     far = learnphy.burst_receiver()
     synchroniser = far.synchroniser
-    assert use_count(synchroniser) > 1
+    assert lib.use_count(synchroniser) > 1
     del far
     collect()
-    assert use_count(synchroniser) == 1
+    assert lib.use_count(synchroniser) == 1
 
 
 def test_a_disconnected_block_lives_until_the_flowgraph_is_unlocked():

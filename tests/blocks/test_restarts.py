@@ -1,22 +1,20 @@
 """Flowgraphs that start and stop many times, with data in flight."""
 
 import os
-import resource
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, learnphy
 from gnuradio.learnphy.flowgraphs.feeder import Feeder
 from support import random_bits, source_of, wait_until
+from system.memory import resident_megabytes
 
 
 def held():
     """Megabytes, threads and open files."""
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
     counts = (len(os.listdir(f"/proc/self/{name}")) for name in ("task", "fd"))
-    return np.array([pages * resource.getpagesize() / 2**20, *counts])
+    return np.array([resident_megabytes(), *counts])
 
 
 def endless():

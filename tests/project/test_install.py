@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -54,3 +55,17 @@ def test_run_works_from_anywhere_and_adds_nothing_to_stdout(tmp_path):
         run(ROOT / "run", "python", "-c", "import os; print(os.getcwd())", cwd=tmp_path)
         == f"{tmp_path}\n"
     )
+
+
+@pytest.mark.parametrize(
+    ("path", "listing"),
+    [
+        ("cmake/debian_package.cmake", r"(.*)# for the Companion"),
+        ("docs/installing.md", r"(?s)python3-venv (gir.*?)python3-click"),
+        ("python/learnphy/cli/places.py", r'apt-get install (gir.*)"'),
+    ],
+)
+def test_every_list_of_the_companions_packages_agrees_with_run(path, listing):
+    wanted = re.search(r"companion_packages=\((.*?)\)", (ROOT / "run").read_text(), re.DOTALL)[1]
+    listed = re.search(listing, (ROOT / path).read_text())[1].replace("\\", " ")
+    assert sorted(listed.split()) == sorted(wanted.split())

@@ -3,10 +3,8 @@
 Usage: ./run python tests/system/soak.py MINUTES
 """
 
-import resource
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr, learnphy
@@ -15,6 +13,7 @@ from gnuradio.learnphy.blocks.python_block import Chain, GuardedBlock, run_to_en
 from gnuradio.learnphy.flowgraphs.air import Air
 from gnuradio.learnphy.flowgraphs.duplex import Duplex, simulated_path
 from gnuradio.learnphy.protocols.arq import message_bytes
+from memory import resident_megabytes
 
 SAMPLE_RATE, BURST_LOSS, SECONDS_OF_SILENCE = 250e3, 0.1, 60
 
@@ -82,10 +81,6 @@ def faulty(air):
     return chain
 
 
-def megabytes():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
-
-
 def main(minutes):
     flowgraph, stations, airs = gr.top_block(), [], []
     for seed, spec in enumerate(["aic", "harq"]):
@@ -102,7 +97,7 @@ def main(minutes):
         for station in stations:
             station.tick()  # raises if its link has stood still
         if time.monotonic() - started > (len(memory) + 1) * minutes * 5:
-            memory.append(megabytes())
+            memory.append(resident_megabytes())
             done = ", ".join(f"{x.right * x.source.size / 1e6:.2f} MB" for x in checkers)
             faults = sum(air.faults.count for air in airs)
             print(f"{done} right, {faults} faults, {memory[-1]:.1f} MB of memory", flush=True)

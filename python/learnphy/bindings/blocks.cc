@@ -29,6 +29,9 @@ void bind_blocks(py::module& module)
     module.def("keep_backlog", &keep_backlog);
     module.def("remnant", &remnant);
     module.def("forward_tags", &forward_tags);
+    // How many shared pointers own a block. It takes a reference, so the call adds none.
+    module.def("use_count",
+               [](gr::basic_block& block) { return block.weak_from_this().use_count(); });
 
     module.def("make_fec_encoder", &make_fec_encoder);
     module.def("make_fec_decoder", &make_fec_decoder);

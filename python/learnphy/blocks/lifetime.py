@@ -13,7 +13,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..native import use_count
+from ..native import lib
 
 _lock = threading.RLock()
 _registry: dict[int, "_Registered"] = {}
@@ -44,7 +44,7 @@ class _Registered:
     def _references(self) -> int:
         # Python's count covers the moment between to_basic_block() and the connection.
         native = _native(self)
-        return use_count(native) + sys.getrefcount(native)
+        return lib.use_count(native) + sys.getrefcount(native)
 
     def _is_in_use(self) -> bool:
         return self._references() > self._internal_references
@@ -59,7 +59,7 @@ class _Registered:
 
 
 class PythonBlock(_Registered, gr.basic_block):
-    """`error` holds the first exception that its work raised."""
+    """A block in Python. `error` holds the first exception that its work raised, or None."""
 
     def __init__(self, name: str, inputs: Any, outputs: Any) -> None:
         gr.basic_block.__init__(self, name, inputs, outputs)
@@ -78,7 +78,7 @@ class HierBlock(_Registered, gr.hier_block2):
 
     @property
     def error(self) -> Exception | None:
-        """The first error of a Python block inside."""
+        """This is the first exception that a Python block inside raised, or None."""
         return next(filter(None, (getattr(part, "error", None) for part in self._inner)), None)
 
     def _is_in_use(self) -> bool:

@@ -40,6 +40,7 @@ def companion() -> str:
         import_module("gi").require_version("Gtk", "3.0")
     except (ImportError, ValueError):
         raise ValueError(
-            "the Companion needs GTK: on Debian, apt-get install gir1.2-gtk-3.0 python3-gi-cairo"
+            "the Companion needs GTK: on Debian, "
+            "apt-get install gir1.2-gtk-3.0 python3-gi-cairo librsvg2-common"
         ) from None
     return program

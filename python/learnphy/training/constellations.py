@@ -15,6 +15,7 @@ from ..core.files import check_writable
 from ..core.progress import Progress
 from ..modulations import gray
 from ..modulations.base import Modulation
+from ..modulations.fitted import SYSTEM as FITTED_SYSTEM
 from ..modulations.fitted import FittedModulation
 from ..modulations.information import gmi, gmi_needed, papr, snr_for
 from ..modulations.neural import Modem, NeuralModulation
@@ -45,23 +46,46 @@ def _channel_fades(name_says: bool, channel: str | None) -> bool:
 
 
 def _fitted_to_noise(points: Array, recipe: Recipe) -> FittedModulation:
-    """Its clouds scale with the noise, so it trains where the centres show best."""
+    """The covariances scale with the noise, so it is fitted 10 dB up, where the means show best."""
     labels, noise_var = np.arange(2**23) % len(points), noise_var_of(recipe.snr_db + 10)
     y = registry.channel("awgn").apply(points[labels], noise_var, recipe.seed)[0]
     return FittedModulation.fit(points, labels, y, noise_var)
 
 
 def _trained(
-    fixed: Array | None, recipe: Recipe, is_small: bool, progress: Progress
+    fixed: Array | None, recipe: Recipe, progress: Progress
 ) -> tuple[Modulation, FittedModulation | Modem]:
     """The modulation, and what saves it."""
     if fixed is None:
         modem = train_modem(recipe, progress)
-    elif is_small:
+    elif recipe.system == FITTED_SYSTEM:
         return (fitted := _fitted_to_noise(fixed, recipe)), fitted
     else:
         modem = train_demapper(fixed, recipe, progress)
     return NeuralModulation(modem.points, modem), modem
+
+
+def _system_of(new_system: str | None, preset: str | None, choices: dict[str, Any]) -> str:
+    """The networks to train. `new_system` is None for a fixed constellation."""
+    if not preset:
+        return new_system or "ae"
+    if new_system or preset != "small":
+        raise ValueError("the one preset for points is small, and it is for points that stay")
+    if "steps" in choices:
+        raise ValueError("--steps does not apply to --preset small, which is fitted in one pass")
+    return FITTED_SYSTEM
+
+
+def _refuse_point_options(model: str, loss: str | None, choices: dict[str, Any]) -> None:
+    """For a fixed constellation, on which these options would do nothing."""
+    search = "search" if choices.get("search", True) else "no-search"
+    for flag, is_given in (
+        ("papr-weight", "papr_weight" in choices),
+        ("loss", loss),
+        (search, "search" in choices),
+    ):
+        if is_given:
+            raise ValueError(f"--{flag} is for new points, and those of {quoted(model)} stay")
 
 
 def train_to_files(
@@ -91,19 +115,9 @@ def train_to_files(
     count = int(named[2]) if named else len(registry.modulation(model).points)
     if not 2 <= count <= 1024 or count & (count - 1):
         raise ValueError(f"{quoted(model)}: the number of points must be 2, 4, 8, ... or 1024")
-    if preset and (named or preset != "small"):
-        raise ValueError("the one preset for points is small, and it is for points that stay")
+    system = _system_of(named[1] if named else None, preset, choices)
     if not named:
-        search = "search" if choices.get("search", True) else "no-search"
-        for flag, is_given in (
-            ("papr-weight", "papr_weight" in choices),
-            ("loss", loss),
-            (search, "search" in choices),
-        ):
-            if is_given:
-                raise ValueError(f"--{flag} is for new points, and those of {quoted(model)} stay")
-    if preset and "steps" in choices:
-        raise ValueError("--steps does not apply to --preset small, which is fitted in one pass")
+        _refuse_point_options(model, loss, choices)
     bits = count.bit_length() - 1
     fading = _channel_fades(bool(named and named[3]), channel)
     for ending in (".csv", ".safetensors"):
@@ -117,7 +131,6 @@ def train_to_files(
                 "--relabel is for points that stay, since new ones get their own labels"
             )
         fixed = best_labels(fixed, snr_db, choices.get("seed", 0), progress)
-    system = named[1] if named else "ae"
     recipe = Recipe(
         system,
         bits,
@@ -127,7 +140,7 @@ def train_to_files(
         loss=loss or ("gmi" if system == "gmi" else "bce"),
         **choices,
     )
-    neural, trained = _trained(fixed, recipe, bool(preset), progress)
+    neural, trained = _trained(fixed, recipe, progress)
 
     measure = partial(gmi, snr_db=snr_db, fading=fading)
     record = {
