@@ -15,9 +15,10 @@ from .modulations.base import Modulation
 
 
 class Link:
-    """Frames of `k` message bits, each sent as `symbols` complex symbols of mean power 1.
+    """A one-way link, which sends frames of `k` message bits as `symbols` symbols of mean power 1.
 
-    This class serves a code that makes its own symbols, and so has no modulation.
+    `code` and `modulation` are its parts, and `demap_rounds` is the most times that it demaps a
+    frame. This base class serves a code that makes its own symbols, so its modulation is None.
     """
 
     modulation: Any = None
@@ -31,16 +32,21 @@ class Link:
         return str(self.code)
 
     def transmit(self, bits: ArrayLike) -> Array:
-        """uint8 [frames, k] -> complex64 [frames, symbols]."""
+        """Encodes and maps uint8 bits [frames, k] to complex64 symbols [frames, symbols]."""
         return self.code.encode(bits)
 
     def receive(self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None) -> Array:
-        """complex64 [frames, symbols] -> uint8 [frames, k]. `h` holds the gains, in y's shape."""
+        """Demaps and decodes complex64 symbols [frames, symbols] to uint8 bits [frames, k].
+
+        `noise_var` is N0 with Es = 1. `h` holds the channel's complex gains, in a shape that
+        broadcasts to y's.
+        """
         return self.receive_with_status(y, noise_var, h).bits
 
     def receive_with_status(
         self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None
     ) -> Decoded:
+        """Works as `receive`, and returns `bits` with each frame's `iterations` and `converged`."""
         return self.code.decode_with_status(y, noise_var, h)
 
 
@@ -76,7 +82,7 @@ class _Modulated(Link):
     def _iterate(
         self, result: Decoded, llrs: Array, y: Array, noise_var: float, h: Array | None
     ) -> None:
-        """Demaps the frames that failed again and again, each time with what the decoder found."""
+        """BICM-ID: demaps failed frames again, with the decoder's extrinsic LLRs as priors."""
         bits, iterations, converged = (
             result.bits.reshape(-1, self.k),
             *(x.reshape(-1) for x in result[1:]),
@@ -99,9 +105,12 @@ class _Modulated(Link):
 def link(
     code: str | Code | SymbolCode, mod: str | Modulation | None = None, *, demap_rounds: int = 1
 ) -> Link:
-    """The link of a code and a modulation, each a spec or an object.
+    """Returns the link of a code and a modulation, each given as a spec or an object.
 
-    With `demap_rounds` above 1, a frame that fails is demapped again with the decoder's help.
+    The link transmits uint8 bits [frames, k] as complex64 symbols [frames, symbols], and receives
+    them again. A code that makes its own symbols takes no `mod`. With `demap_rounds` above 1, a
+    frame that fails is demapped again with the decoder's extrinsic LLRs (BICM-ID), which needs an
+    LDPC code.
     """
     built = registry.block_code(code)
     if isinstance(built, SymbolCode):
@@ -119,9 +128,11 @@ def link(
 def feedback_pair(
     code: str, mod: str | Modulation = "qpsk", snr_db: float = 0.0, channel: str = "awgn"
 ) -> tuple[Sender, Receiver]:
-    """A sender and a receiver that share nothing but the symbols and the feedback bytes.
+    """Returns a sender and a receiver for a code with feedback, such as "aic" or "harq".
 
-    The receiver tunes its quantiser to `snr_db` and `channel`. A wrong guess costs only efficiency.
+    They share nothing but complex64 symbols one way and feedback bytes the other. The receiver
+    tunes its quantiser to `channel` and to `snr_db`, which is Es/N0 in dB. A wrong guess costs only
+    efficiency.
     """
     built, points = registry.feedback_code(code), registry.modulation(mod)
     noise_var_of(snr_db)

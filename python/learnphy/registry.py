@@ -36,10 +36,11 @@ CHANNELS = Kind("channel", flat.FAMILIES)
 
 
 def code(spec: str | AnyCode, /, **options: Any) -> AnyCode:
-    """The code that a spec names. `code("rsc", n=480)` is `code("rsc:n=480")`.
+    """Returns the code that a spec names. `code("rsc", n=480)` is `code("rsc:n=480")`.
 
-    A binary code encodes uint8 [frames, k] to uint8 [frames, n], and decodes float32 LLRs of
-    ln P(1)/P(0). A symbol code encodes to complex64 [frames, symbols] of mean power 1.
+    A binary code encodes uint8 bits [frames, k] to uint8 bits [frames, n], and decodes float32 LLRs
+    of ln P(1)/P(0). A symbol code encodes to complex64 [frames, symbols] of mean power 1. A code
+    with feedback is used through `feedback_pair`. `learnphy list` shows the names and their keys.
     """
     if isinstance(spec, Code | SymbolCode | FeedbackCode) and not options:
         return spec
@@ -77,14 +78,22 @@ def feedback_code(spec: str | AnyCode, /) -> FeedbackCode:
 
 
 def modulation(spec: str | Modulation, /, **options: Any) -> Modulation:
-    """The modulation that a spec names."""
+    """Returns the modulation that a spec names, such as "qam16" or "gmi64:demapper=max-log".
+
+    It maps uint8 bits to complex64 symbols of mean power 1, and demaps symbols to float32 LLRs of
+    ln P(1)/P(0). A spec's keys may also be given as keyword arguments.
+    """
     if isinstance(spec, Modulation) and not options:
         return spec
     return MODULATIONS.build(str(spec), options)
 
 
 def channel(spec: str | Channel, /, **options: Any) -> Channel:
-    """The channel that a spec names. Impairments chain with +, as in "rapp+awgn+adc"."""
+    """Returns the simulated channel that a spec names, such as "awgn" or "rayleigh".
+
+    Its `apply` takes complex64 symbols [frames, symbols] and the noise variance N0. Impairments
+    chain with +, as in "rapp+awgn+adc". A spec's keys may also be given as keyword arguments.
+    """
     if isinstance(spec, Channel) and not options:
         return spec
     parts = [CHANNELS.build(part, options) for part in flat.parts_of(str(spec))]

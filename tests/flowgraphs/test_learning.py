@@ -97,17 +97,17 @@ def converse(rng, near, far, channel, loss=0.0):
     while not near.is_done:
         now += 10
         name, x = near.data(data := rng.bytes(100))
-        assert far.hear(name, *with_noise(rng, channel(x), 30))[0] == data
+        assert far.receive(name, *with_noise(rng, channel(x), 30))[0] == data
         models.add(far.model)
-        name, x = near.question(now)
+        name, x = near.next_request(now)
         answer = (
-            far.hear(name, *with_noise(rng, channel(x), 12))[1] if rng.random() >= loss else None
+            far.receive(name, *with_noise(rng, channel(x), 12))[1] if rng.random() >= loss else None
         )
         if stale:
             with pytest.raises(ValueError, match="not the answer that is awaited"):
-                near.hear(*stale, 0.1, now)
+                near.receive(*stale, 0.1, now)
         if answer and rng.random() >= loss:
-            near.hear(answer[0], *with_noise(rng, answer[1], 10), now)
+            near.receive(answer[0], *with_noise(rng, answer[1], 10), now)
         stale = answer
     return models
 
@@ -134,10 +134,10 @@ def test_a_receiver_that_restarts_is_brought_back(rng):
     near = LearningSender(CODE, QAM16, 25)
     converse(rng, near, LearningReceiver(CODE, QAM16), limiter)
     far, near.steps = LearningReceiver(CODE, QAM16), 50
-    assert far.hear(*near.data(b"lost"), 0.01)[0] is None
-    while question := near.question(0):
-        near.hear(*far.hear(question[0], *with_noise(rng, question[1], 12))[1], 0.01, 0)
-    assert far.hear(*near.data(b"back"), 0.01)[0] == b"back"
+    assert far.receive(*near.data(b"lost"), 0.01)[0] is None
+    while request := near.next_request(0):
+        near.receive(*far.receive(request[0], *with_noise(rng, request[1], 12))[1], 0.01, 0)
+    assert far.receive(*near.data(b"back"), 0.01)[0] == b"back"
 
 
 def test_learn_in_two_processes(rng):

@@ -47,7 +47,7 @@ def results(path):
 def samples(path):
     found = Recording.open(path)
     with found.reader() as reader:
-        assert reader.read_into(np.empty(2**15, np.complex64)) == min(found.reach, 2**15)
+        assert reader.read_into(np.empty(2**15, np.complex64)) == min(found.peek_limit, 2**15)
     assert all(note.isprintable() for note in found.notes)
     return found
 

@@ -46,6 +46,6 @@ def test_an_offer_cannot_ask_for_endless_decoding(is_named, iterations, caplog):
     spec = "harq:iters=1000,decoder=sum-product"
     own = learnphy.code(spec) if is_named else None
     far = two_way.ReceivingEnd(lambda *_: None, lambda _: None, 30, 0, own_code=own)
-    assert far.hear(arq_bursts.Burst(7, 1, 0, offer=arq_bursts.Offer(spec, "0002", 5)), 0.1, 0)
+    assert far.receive(arq_bursts.Burst(7, 1, 0, offer=arq_bursts.Offer(spec, "0002", 5)), 0.1, 0)
     assert (far._code.iters, far._code.decoder) == (iterations, "sum-product")
     assert ("iters=100," in caplog.text) != is_named

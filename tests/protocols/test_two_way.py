@@ -45,24 +45,24 @@ class Exchange:
             return
         self.now, _, burst = heapq.heappop(self.air)
         if burst.is_reply:
-            self.near.hear(burst, self.now)
+            self.near.receive(burst, self.now)
             return
         noisy = [
             x._replace(content=with_noise(self.rng, x.content, self.snr_db())[0])
             if len(x.content)
             else x
-            for x in burst.pieces
+            for x in burst.segments
         ]
         estimate = 10 ** (-(self.snr_db() + self.rng.normal(0, 0.3)) / 10)
-        heard = arq_bursts.Burst(**vars(burst) | {"pieces": noisy})
-        self.launch(self.far.hear(heard, estimate, self.now))
+        heard = arq_bursts.Burst(**vars(burst) | {"segments": noisy})
+        self.launch(self.far.receive(heard, estimate, self.now))
 
     def run(self):
         while not self.near.is_done:
             self.step()
-            held = len(self.near._open), len(self.far._open) + len(self.far._early)
+            held = len(self.near._open), len(self.far._open) + len(self.far._reorder_buffer)
             assert max(held) <= two_way.WINDOW
-            assert self.near.delivered <= len(self.received) + len(self.far._early)
+            assert self.near.delivered <= len(self.received) + len(self.far._reorder_buffer)
         assert self.received == self.sent and self.far.is_done
 
 
@@ -95,7 +95,7 @@ def test_each_end_gives_up_when_the_other_dies(rng):
         exchange.run()
     assert 30 <= exchange.now - died < 32
     with pytest.raises(DataLostError, match="the sender stopped"):
-        exchange.far.may_leave(exchange.now + 1)
+        exchange.far.may_close(exchange.now + 1)
 
 
 def test_strange_bursts_are_counted_and_do_no_harm(rng):
@@ -103,13 +103,13 @@ def test_strange_bursts_are_counted_and_do_no_harm(rng):
     while not exchange.far.messages:
         exchange.step()
     strange = [
-        arq_bursts.Piece(0, 0, 0, b"\xff"),
-        arq_bursts.Piece(99, 0, 0, b""),
-        arq_bursts.Piece(1, 3, 9, b"a"),
+        arq_bursts.Segment(0, 0, 0, b"\xff"),
+        arq_bursts.Segment(99, 0, 0, b""),
+        arq_bursts.Segment(1, 3, 9, b"a"),
     ]
-    exchange.near.hear(arq_bursts.Burst(7, 1, 0, strange, is_reply=True), exchange.now)
-    exchange.near.hear(arq_bursts.Burst(8, 1, 0, is_reply=True), exchange.now)
-    exchange.far.hear(arq_bursts.Burst(7, 1, 0, strange[1:]), 1, exchange.now)
+    exchange.near.receive(arq_bursts.Burst(7, 1, 0, strange, is_reply=True), exchange.now)
+    exchange.near.receive(arq_bursts.Burst(8, 1, 0, is_reply=True), exchange.now)
+    exchange.far.receive(arq_bursts.Burst(7, 1, 0, strange[1:]), 1, exchange.now)
     assert (exchange.near.dropped, exchange.far.dropped) == (4, 2)
     exchange.run()
 
@@ -117,7 +117,7 @@ def test_strange_bursts_are_counted_and_do_no_harm(rng):
 def test_an_offer_from_the_air_cannot_name_a_file():
     far = two_way.ReceivingEnd(print, print, 1, 0)
     with pytest.raises(ValueError, match="not of a code with feedback"):
-        far.hear(
+        far.receive(
             arq_bursts.Burst(1, 1, 0, offer=arq_bursts.Offer("ldpc:matrix=a.alist", "00", 1)), 1, 0
         )
 
@@ -126,7 +126,7 @@ def test_an_offer_from_the_air_cannot_name_a_file():
 def test_each_mode_carries_a_reply_at_its_least_snr(mode, rng):
     snr_db = max(arq_bursts.MODES[mode][0], -2.5)
     reply = arq_bursts.Burst(
-        1, 2, 3.25, [arq_bursts.Piece(4, 5, 6, rng.bytes(1000))], is_reply=True
+        1, 2, 3.25, [arq_bursts.Segment(4, 5, 6, rng.bytes(1000))], is_reply=True
     )
     name, x = arq_bursts.pack(reply, snr_db)
     assert name[3] == mode

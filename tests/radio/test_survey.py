@@ -153,7 +153,7 @@ def test_one_short_burst_in_a_long_file_with_a_busy_neighbour(rng):
 )
 def test_real_recordings_as_interference(name, format, centre, below_db, reference, rng):
     recording = Recording.open(reference / "recordings" / name, format)
-    y = recording.peek([0], recording.reach)[0]
+    y = recording.peek([0], recording.peek_limit)[0]
     x = bursts(rng, 8, 1, centre)[: len(y)]
     y[: len(x)] += x * np.std(y) * 10 ** (-below_db / 20)
     check(y, 16, centre)

@@ -31,7 +31,7 @@ class _Station(MessageBlock):
 
     def __init__(self, name: str, burst_loss: float, seed: int) -> None:
         super().__init__(name, np.complex64)
-        self._turn, self._burst_loss, self._rng = (
+        self._lock, self._burst_loss, self._rng = (
             threading.Lock(),
             burst_loss,
             np.random.default_rng(seed),
@@ -41,24 +41,23 @@ class _Station(MessageBlock):
     def handle(self, metadata: Any, values: Array) -> None:
         noise_var = entry(metadata, "noise_var")
         burst = arq_bursts.unpack(entry(metadata, "format"), values, noise_var)
-        with self._turn:
-            self.end.measure(entry(metadata, "snr_db"))
+        with self._lock:
+            self.end.update_snr(entry(metadata, "snr_db"))
             try:
                 if burst:
-                    self._hear(burst, noise_var)
+                    self._receive(burst, noise_var)
             except (DataLostError, UnknownLinkError) as error:
                 self.error = DataLostError(error)
 
-    def _hear(self, burst: arq_bursts.Burst, noise_var: float) -> None:
+    def _receive(self, burst: arq_bursts.Burst, noise_var: float) -> None:
         raise NotImplementedError
 
     def _send(self, bursts: Iterable[arq_bursts.Burst | None]) -> None:
         for burst in filter(None, bursts):
-            format_bytes, symbols = arq_bursts.pack(burst, self.end.heard_db)
+            format_bytes, symbols = arq_bursts.pack(burst, self.end.tx_snr_db)
             self.bursts_sent += 1
             self.symbols_sent += lib.burst_symbols(len(symbols))
-            # Waiting here could lock the two ends against each other, and the protocol mends a
-            # loss.
+            # Waiting here could deadlock the two ends, and ARQ recovers a lost burst.
             if self._rng.random() >= self._burst_loss and lib.wait_for_listeners(
                 self.gateway, OUT, 32, 0
             ):
@@ -87,13 +86,13 @@ class FileSender(_Station):
         )
         self._fins = 0
 
-    def _hear(self, burst: arq_bursts.Burst, noise_var: float) -> None:
-        self.end.hear(burst, time.monotonic())
+    def _receive(self, burst: arq_bursts.Burst, noise_var: float) -> None:
+        self.end.receive(burst, time.monotonic())
         self._send(self.end.poll(time.monotonic()))
 
     def tick(self) -> bool:
         """True once it is all over."""
-        with self._turn:
+        with self._lock:
             if not self.end.is_done:
                 self._send(self.end.poll(time.monotonic()))
             elif self._fins < _FINS:
@@ -131,12 +130,12 @@ class FileReceiver(_Station):
             self._seconds = time.monotonic() - self._started
             self._size = self._file.commit()
 
-    def _hear(self, burst: arq_bursts.Burst, noise_var: float) -> None:
-        self._send([self.end.hear(burst, noise_var, time.monotonic())])
+    def _receive(self, burst: arq_bursts.Burst, noise_var: float) -> None:
+        self._send([self.end.receive(burst, noise_var, time.monotonic())])
 
     def tick(self) -> bool:
-        with self._turn:
-            return bool(self.end.may_leave(time.monotonic()))
+        with self._lock:
+            return bool(self.end.may_close(time.monotonic()))
 
     def report(self) -> TransferReport:
         return TransferReport(self._size, self._seconds, self._file.count, 0, unit="messages")

@@ -26,50 +26,84 @@ def _symbol_kernel(code: str | SymbolCode) -> Any:
 
 
 def fec_encoder(code: str | Code) -> Any:
-    """A FECAPI definition for the stock stream, tagged and async encoders."""
+    """Returns a binary code's FECAPI definition, for the stock stream, tagged and async encoders.
+
+    It takes k unpacked uint8 bits for each frame, and gives n.
+    """
     return lib.make_fec_encoder(_binary_kernel(code))
 
 
 def fec_decoder(code: str | Code) -> Any:
-    """A FECAPI definition for the stock decoders. They pass it one frame at a time."""
+    """Returns a binary code's FECAPI definition, for the stock decoders.
+
+    They pass it one frame at a time. It takes n float32 LLRs of ln P(1)/P(0), and gives k unpacked
+    uint8 bits.
+    """
     return lib.make_fec_decoder(_binary_kernel(code))
 
 
 def encoder(code: str | Code) -> Any:
-    """k bits in, n out. A stream that ends within a frame is padded with zeros."""
+    """Returns a block that encodes each k unpacked uint8 bits to n, with a binary code.
+
+    A stream that ends within a frame is padded with zeros.
+    """
     return lib.encoder_bb(_binary_kernel(code))
 
 
 def decoder(code: str | Code) -> Any:
-    """n LLRs in, k bits out. It counts frames(), unconverged_frames() and iterations()."""
+    """Returns a block that decodes each n float32 LLRs of ln P(1)/P(0) to k unpacked uint8 bits.
+
+    `frames()`, `unconverged_frames()` and `iterations()` return its totals so far.
+    """
     return lib.decoder_fb(_binary_kernel(code))
 
 
 def symbol_encoder(code: str | SymbolCode) -> Any:
-    """k bits in, symbols out, for a code that makes its own."""
+    """Returns a block that encodes each k unpacked uint8 bits to complex64 symbols of mean power 1.
+
+    It is for a code that makes its own symbols, such as "turboae".
+    """
     return lib.symbol_encoder_bc(_symbol_kernel(code))
 
 
 def symbol_decoder(code: str | SymbolCode, noise_var: float = 0.1) -> Any:
-    """Symbols in, and optionally their gains on a second port. k bits out."""
+    """Returns a block that decodes each frame of complex64 symbols to k unpacked uint8 bits.
+
+    It is for a code that makes its own symbols. An optional second input takes the channel's
+    complex64 gain for each symbol.
+
+    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
+    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
+    refused.
+    """
     return lib.symbol_decoder_cb(_symbol_kernel(code), noise_var)
 
 
 def trellis_encoder(poly: str = "3/2", k: int = 960, terminated: bool = False) -> Any:
-    """The encoder of a Trellis; by default the unity-rate code."""
+    """Returns a block that encodes frames of `k` unpacked uint8 bits, as `Trellis.encode` does.
+
+    The arguments are those of `Trellis`, and the default is the unity-rate code.
+    """
     code = Trellis(poly, k, terminated)
     return lib.encoder_bb(code.kernel, code.k, code.terminated)
 
 
 def urc_encoder(n: int = 960) -> Any:
-    """The 11/10 unity-rate code: each bit out is the running XOR of its frame so far."""
+    """Returns a block for the 11/10 unity-rate code, on frames of `n` unpacked uint8 bits.
+
+    It is an accumulator: each bit out is the XOR of its frame's bits so far.
+    """
     return trellis_encoder("3/2", n)
 
 
 def bcjr_decoder(
     poly: str = "3/2", k: int = 960, terminated: bool = False, decoder: str = "exact"
 ) -> Any:
-    """Trellis.extrinsic() as a block. The second input and the second output are optional."""
+    """Returns `Trellis.extrinsic` as a block, on float32 LLRs of ln P(1)/P(0).
+
+    For each frame it takes n LLRs of the code bits, and optionally k priors on a second input. It
+    gives k extrinsic LLRs of the message, and optionally n of the code bits on a second output.
+    """
     code = Trellis(poly, k, terminated, decoder)
     return lib.bcjr_ff(code.kernel, code.k, code.terminated, code.rule)
 
@@ -79,12 +113,23 @@ def checked_frame_bits(frame_bits: int) -> int:
 
 
 def mapper(mod: str | Modulation, frame_bits: int = 0) -> Any:
-    """Bits in, symbols out. With `frame_bits`, each frame is padded to whole symbols."""
+    """Returns a block that maps unpacked uint8 bits to complex64 symbols of mean power 1.
+
+    With `frame_bits`, each frame of so many bits is padded with zeros to whole symbols.
+    """
     return lib.mapper_bc(registry.modulation(mod).kernel, checked_frame_bits(frame_bits))
 
 
 def soft_demapper(mod: str | Modulation, noise_var: float = 0.1, frame_bits: int = 0) -> Any:
-    """Symbols in, and optionally their gains on a second port. LLRs out."""
+    """Returns a block that demaps complex64 symbols to float32 LLRs of ln P(1)/P(0).
+
+    An optional second input takes the channel's complex64 gain for each symbol. With `frame_bits`,
+    the padding of each frame is dropped.
+
+    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
+    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
+    refused.
+    """
     built = registry.modulation(mod)
     if built.demapper == "neural":
         raise ValueError(f"{built} needs the torch_demapper block, since this one has no networks")
@@ -98,9 +143,14 @@ def _checked_seed(seed: int) -> int:
 def any_channel(
     channel: str | Channel = "awgn", noise_var: float = 0.1, seed: int = 0, frame_symbols: int = 1
 ) -> Any:
-    """The channel of a spec.
+    """Returns a block that sends complex64 symbols through the channel that a spec names.
 
-    The optional second output is the gain. rayleigh-block needs `frame_symbols`.
+    The optional second output gives each symbol's complex64 gain. For rayleigh-block,
+    `frame_symbols` is the number of symbols for which a gain holds.
+
+    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
+    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
+    refused.
     """
     length = whole_number("frame_symbols", frame_symbols, 1, 2**40)
     if (built := registry.channel(channel)).is_impaired:
@@ -109,12 +159,27 @@ def any_channel(
 
 
 def awgn_channel(noise_var: float = 0.1, seed: int = 0) -> Any:
-    """Adds noise. The optional second output is the gain, which is always 1."""
+    """Returns a block that adds white Gaussian noise to complex64 symbols.
+
+    The optional second output gives the complex64 gain, which is always 1.
+
+    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
+    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
+    refused.
+    """
     return any_channel("awgn", noise_var, seed)
 
 
 def rayleigh_channel(noise_var: float = 0.1, seed: int = 0, coherence: int = 1) -> Any:
-    """Fades and adds noise. The second output is the gain, which holds for `coherence` symbols."""
+    """Returns a block that applies Rayleigh fading and Gaussian noise to complex64 symbols.
+
+    The second output gives the complex64 gain, which has a mean power of 1 and holds for
+    `coherence` symbols.
+
+    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
+    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
+    refused.
+    """
     return any_channel(
         "rayleigh-block", noise_var, seed, whole_number("coherence", coherence, 1, 2**40)
     )

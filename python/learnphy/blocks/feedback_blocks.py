@@ -14,15 +14,23 @@ from ..links import feedback_pair
 from ..modulations.base import Modulation
 from ..native import lib
 from ..registry import feedback_code
-from .message_block import MessageBlock, entry, opened, pdu
+from .message_block import MessageBlock, entry, pdu, unpack_pdu
 from .python_block import FrameBlock, NoiseAware
 
 _FEEDBACK, _VERDICT = pmt.intern("feedback"), pmt.intern("verdict")
+#: Seconds to wait for room in the next block's queue.
 _TIMEOUT = 5.0
+#: The most PDUs that may wait in one of these blocks, and in the queue of the next.
+_MOST_WAITING, _MOST_DOWNSTREAM = 1024, 256
 
 
 class llr_quantiser(FrameBlock):
-    """LLRs in. Signed bytes out: 0 for an erasure, or the level with the LLR's sign."""
+    """Quantises float32 LLRs of ln P(1)/P(0) to int8 levels, as AIC's receiver does.
+
+    An output is 0 for an erasure, or else a level from 1 to `levels` with the LLR's sign.
+    `thresholds` holds the |LLR| at which each level begins. They are designed for `mod` at
+    `snr_db`, which is Es/N0 in dB.
+    """
 
     def __init__(
         self,
@@ -60,42 +68,59 @@ class _SourceCoding(MessageBlock):
 
     def _take_levels(self, message: Any) -> None:
         self.guarded(
-            pmt.intern("levels"), lambda: self._pair(1, opened(message, np.uint8)[1].view(np.int8))
+            pmt.intern("levels"),
+            lambda: self._pair(1, unpack_pdu(message, np.uint8)[1].view(np.int8)),
         )
 
     def handle(self, metadata: Any, values: Array) -> None:
         self._pair(0, (metadata, values))
 
     def _pair(self, side: int, item: Any) -> None:
-        if len(self._waiting[side]) >= 1024:
-            raise ValueError("1024 are waiting for their partners at the other port")
+        if len(self._waiting[side]) >= _MOST_WAITING:
+            raise ValueError(f"{_MOST_WAITING} are waiting for their partners at the other port")
         self._waiting[side].append(item)
         if all(self._waiting):
             (metadata, bits), levels = (queue.popleft() for queue in self._waiting)
-            self.publish(pdu(metadata, self._code(levels, as_bits(bits)).tobytes()), 256, _TIMEOUT)
+            self.publish(
+                pdu(metadata, self._code(levels, as_bits(bits)).tobytes()),
+                _MOST_DOWNSTREAM,
+                _TIMEOUT,
+            )
 
     def _code(self, levels: Array, bits: Array) -> Array:
         raise NotImplementedError
 
 
 class source_encoder(_SourceCoding):
-    """The bits that were sent, and their quantised LLRs -> their errors, compressed."""
+    """Compresses the errors that the receiver made, as AIC's sender does.
+
+    "in" takes a PDU of the unpacked uint8 bits that were sent, and "levels" takes a PDU of their
+    quantised LLRs as signed bytes. "out" gives the compressed errors as unpacked bits. `mod`,
+    `snr_db` (Es/N0 in dB), `levels` and `erasure` must be those of the `llr_quantiser`.
+    """
 
     def _code(self, levels: Array, bits: Array) -> Array:
         return self.kernel.encode(levels, bits, 1)
 
 
 class source_decoder(_SourceCoding):
-    """Compressed errors, and the quantised LLRs -> the bits that were sent."""
+    """Recovers the bits that were sent, from what a `source_encoder` gave.
+
+    "in" takes a PDU of compressed errors as unpacked uint8 bits, and "levels" takes a PDU of the
+    quantised LLRs as signed bytes. "out" gives the corrected bits, unpacked. `mod`, `snr_db` (Es/N0
+    in dB), `levels` and `erasure` must be those of the `llr_quantiser`.
+    """
 
     def _code(self, levels: Array, bits: Array) -> Array:
         return self.kernel.decode(levels, bits)
 
 
 class feedback_sender(MessageBlock):
-    """PDUs of k bits at "in", sent one at a time. Each round is a PDU of symbols at "out".
+    """Sends messages with a code that uses feedback, one message at a time.
 
-    "feedback" takes the receiver's PDUs. "verdict" gives True for an ACK and False for a NACK.
+    "in" takes PDUs of k unpacked uint8 bits, and "out" gives each round as a PDU of complex64
+    symbols. "feedback" takes the receiver's PDUs of bytes. "verdict" gives True for an ACK and
+    False for a NACK.
     """
 
     def __init__(self, code: str = "aic", mod: str | Modulation = "qpsk") -> None:
@@ -109,8 +134,8 @@ class feedback_sender(MessageBlock):
         self.set_msg_handler(_FEEDBACK, self._take_feedback)
 
     def handle(self, metadata: Any, values: Array) -> None:
-        if len(self._queue) >= 1024:
-            raise ValueError("1024 messages are waiting; slow their source down")
+        if len(self._queue) >= _MOST_WAITING:
+            raise ValueError(f"{_MOST_WAITING} messages are waiting; slow their source down")
         self._queue.append(as_bits(values, self._sender.k))
         self._start_next()
 
@@ -120,10 +145,10 @@ class feedback_sender(MessageBlock):
             self._send(self._sender.start(self._queue.popleft()))
 
     def _send(self, symbols: Array) -> None:
-        self.publish(pdu(pmt.make_dict(), symbols), 256, _TIMEOUT)
+        self.publish(pdu(pmt.make_dict(), symbols), _MOST_DOWNSTREAM, _TIMEOUT)
 
     def _take_feedback(self, message: Any) -> None:
-        self.guarded(_FEEDBACK, lambda: self._advance(opened(message, np.uint8)[1].tobytes()))
+        self.guarded(_FEEDBACK, lambda: self._advance(unpack_pdu(message, np.uint8)[1].tobytes()))
 
     def _advance(self, feedback: bytes) -> None:
         if not feedback and self._awaits_receipt:  # the receiver has had the verdict
@@ -140,9 +165,12 @@ class feedback_sender(MessageBlock):
 
 
 class feedback_receiver(MessageBlock, NoiseAware):
-    """PDUs of symbols at "in" give PDUs at "feedback". An ACK at "verdict" gives k bits at "out".
+    """Receives the messages of a `feedback_sender`.
 
-    A PDU's own noise_var is used where it has one.
+    "in" takes each round as a PDU of complex64 symbols, and "feedback" gives a PDU of bytes in
+    reply. After an ACK at "verdict", "out" gives a PDU of k unpacked uint8 bits. `snr_db` is Es/N0
+    in dB, and tunes the quantiser and sets the first N0. A PDU's own noise_var is used where it has
+    one.
     """
 
     def __init__(
@@ -173,4 +201,4 @@ class feedback_receiver(MessageBlock, NoiseAware):
         # Empty feedback lets the next message start, which could otherwise overtake the verdict.
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), b""))
         if pmt.to_bool(verdict):
-            self.publish(pdu(pmt.make_dict(), bits.tobytes()), 256, _TIMEOUT)
+            self.publish(pdu(pmt.make_dict(), bits.tobytes()), _MOST_DOWNSTREAM, _TIMEOUT)

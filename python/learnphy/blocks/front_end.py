@@ -36,8 +36,8 @@ class DcBlocker(GuardedBlock):
         count = min(len(inputs[0]), len(outputs[0]), self._time_constant // 2)
         samples = inputs[0][:count]
         with np.errstate(all="ignore"):
-            wild = 1e6 * (1 + abs(self._mean)) if self._weight else 1e15
-            if count and abs(mean := complex(samples.mean())) < wild:
+            outlier_limit = 1e6 * (1 + abs(self._mean)) if self._weight else 1e15
+            if count and abs(mean := complex(samples.mean())) < outlier_limit:
                 self._weight = min(self._weight + count, self._time_constant)
                 self._mean += (mean - self._mean) * count / self._weight
             np.subtract(samples, np.complex64(self._mean), out=outputs[0][:count])

@@ -38,7 +38,10 @@ def blocks_for(models: Sequence[Impairment], rms: float, seed: int = 0) -> list[
 
 
 class impairment(SampleChain):
-    """Samples through a chain such as "rapp:backoff=3+adc", with no noise. `rms` is their level."""
+    """Passes complex64 samples through impairments such as "rapp:backoff=3+adc", with no noise.
+
+    `rms` is the input's RMS amplitude, from which the back-off and the headroom are counted.
+    """
 
     def __init__(self, chain: str = "rapp", rms: float = 1.0) -> None:
         built = registry.channel(chain)

@@ -19,7 +19,7 @@ from ..modulations.base import Modulation
 from ..modulations.fitted import FittedModulation
 from ..modulations.point_files import write_points
 from ..protocols.learning import LearningReceiver, LearningSender
-from .message_block import MessageBlock, burst_pdu, entry, opened, pdu, with_metadata
+from .message_block import MessageBlock, burst_pdu, entry, pdu, unpack_pdu, with_metadata
 
 DEFAULT_CODE = "nr-ldpc:k=5280,n=6336,qm=6"
 _FEEDBACK, _POINTS = pmt.intern("feedback"), pmt.intern("points")
@@ -32,10 +32,11 @@ def _checked(save_as: str) -> str:
 
 
 class learning_encoder(MessageBlock):
-    """PDUs of bytes in, PDUs of symbols out. It learns only while data flows, for `steps` probes.
+    """Encodes PDUs of bytes to PDUs of complex64 symbols, while it learns a better constellation.
 
-    "feedback" takes the return path's PDUs of symbols, and "points" gives the candidate points.
-    With `save_as`, the points in use are kept in that name's .csv file.
+    It starts from `mod`, and learns only while data flows, for `steps` gradient steps. "feedback"
+    takes the return path's PDUs of symbols, and "points" gives the candidate points as a complex64
+    PDU. With `save_as`, the points in use are kept in that name's .csv file.
     """
 
     def __init__(
@@ -65,15 +66,17 @@ class learning_encoder(MessageBlock):
         while not self.empty_p(_FEEDBACK):  # the scheduler would serve a busy "in" for ever
             self._take_feedback(self.delete_head_nowait(_FEEDBACK))
         self.publish(burst_pdu(*self.end.data(values.tobytes())), 2, math.inf)
-        if question := self.end.question(time.monotonic()):
-            self.publish(burst_pdu(*question), 2, math.inf)
+        if request := self.end.next_request(time.monotonic()):
+            self.publish(burst_pdu(*request), 2, math.inf)
 
     def _take_feedback(self, message: Any) -> None:
-        self.guarded(_FEEDBACK, lambda: self._learn(*opened(message, np.complex64)))
+        self.guarded(_FEEDBACK, lambda: self._learn(*unpack_pdu(message, np.complex64)))
 
     def _learn(self, metadata: Any, y: Array) -> None:
         before = self.end.model
-        self.end.hear(entry(metadata, "format"), y, entry(metadata, "noise_var"), time.monotonic())
+        self.end.receive(
+            entry(metadata, "format"), y, entry(metadata, "noise_var"), time.monotonic()
+        )
         self.message_port_pub(
             _POINTS, pdu(pmt.make_dict(), self.end.candidate.astype(np.complex64))
         )
@@ -87,9 +90,11 @@ class learning_encoder(MessageBlock):
 
 
 class learning_decoder(MessageBlock):
-    """PDUs of symbols in, PDUs of bytes out, and PDUs of symbols at "feedback".
+    """Decodes a `learning_encoder`'s PDUs of complex64 symbols to PDUs of bytes.
 
-    With `save_as`, the model in use is kept in that name's .csv and .safetensors files.
+    Each PDU needs the metadata that a burst synchroniser gives it. "feedback" gives the loss
+    reports, as PDUs of symbols for the return path. With `save_as`, the model in use is kept in
+    that name's .csv and .safetensors files.
     """
 
     def __init__(
@@ -103,11 +108,11 @@ class learning_decoder(MessageBlock):
 
     def handle(self, metadata: Any, values: Array) -> None:
         before = self.end.link
-        data, answer = self.end.hear(
+        data, report = self.end.receive(
             entry(metadata, "format"), values, entry(metadata, "noise_var")
         )
-        if answer:
-            self.publish(burst_pdu(*answer), 16, 0, _FEEDBACK)
+        if report:
+            self.publish(burst_pdu(*report), 16, 0, _FEEDBACK)
         if data is not None:
             self.publish(pdu(with_metadata(metadata, model=self.end.model), data), 256, 5)
         in_use = self.end.link.modulation

@@ -9,7 +9,7 @@ from ..codes.base import Code
 from ..core.arrays import Array
 from ..links import Link, link
 from ..modulations.base import Modulation
-from . import compiled
+from ..native import lib
 from .python_block import Chain, FrameBlock, NoiseAware
 from .torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
 
@@ -22,8 +22,8 @@ def as_link(code: str | Code | Link, mod: str | Modulation | None, demap_rounds:
     return code
 
 
-class _WholeReceiver(FrameBlock, NoiseAware):
-    """For a link that does not fall into a demapper and a decoder."""
+class _IterativeReceiver(FrameBlock, NoiseAware):
+    """Iterative demapping and decoding (BICM-ID), whose loop cannot be split into two blocks."""
 
     def __init__(self, whole: Link, noise_var: float) -> None:
         super().__init__(
@@ -37,7 +37,11 @@ class _WholeReceiver(FrameBlock, NoiseAware):
 
 
 class transmitter(Chain):
-    """Message bits in, symbols out. A stream that ends within a frame is padded with zeros."""
+    """Encodes and maps unpacked uint8 message bits to complex64 symbols of mean power 1.
+
+    It takes a code and a modulation, or a whole link, and keeps the result as `link`. A stream that
+    ends within a frame is padded with zeros.
+    """
 
     def __init__(self, code: str | Code | Link, mod: str | Modulation | None = None) -> None:
         self.link = as_link(code, mod)
@@ -51,15 +55,20 @@ class transmitter(Chain):
     def _parts(self) -> list[Any]:
         code, points = self.link.code, self.link.modulation
         if points is None:
-            return [compiled.symbol_encoder(code) if code.kernel else torch_encoder(code)]
-        mapper = torch_mapper if points.demapper == "neural" else compiled.mapper
-        return [compiled.encoder(code), mapper(points, code.n)]
+            return [lib.symbol_encoder_bc(code.kernel) if code.kernel else torch_encoder(code)]
+        encoder = lib.encoder_bb(code.kernel)
+        if points.demapper == "neural":
+            return [encoder, torch_mapper(points, code.n)]
+        return [encoder, lib.mapper_bc(points.kernel, code.n)]
 
 
 class receiver(Chain):
-    """Symbols in, the first of them a frame's first, and message bits out.
+    """Demaps and decodes complex64 symbols to unpacked uint8 message bits.
 
-    With `gains`, a second input takes the channel's gain for each symbol.
+    It takes a code and a modulation, or a whole link, and keeps the result as `link`. The first
+    symbol must be the first of a frame. With `gains`, a second input takes the channel's complex64
+    gain for each symbol. `noise_var` is N0 with Es = 1, and a number at the message port
+    "noise_var" changes it.
     """
 
     def __init__(
@@ -86,15 +95,21 @@ class receiver(Chain):
 
     def _parts(self, noise_var: float) -> list[Any]:
         if self.link.demap_rounds > 1:
-            return [_WholeReceiver(self.link, noise_var)]
+            return [_IterativeReceiver(self.link, noise_var)]
         code, points = self.link.code, self.link.modulation
         if points is None:
-            return [(compiled.symbol_decoder if code.kernel else torch_decoder)(code, noise_var)]
-        demapper = torch_demapper if points.demapper == "neural" else compiled.soft_demapper
-        return [demapper(points, noise_var, code.n), compiled.decoder(code)]
+            if code.kernel:
+                return [lib.symbol_decoder_cb(code.kernel, noise_var)]
+            return [torch_decoder(code, noise_var)]
+        decoder = lib.decoder_fb(code.kernel)
+        if points.demapper == "neural":
+            return [torch_demapper(points, noise_var, code.n), decoder]
+        return [lib.soft_demapper_cf(points.kernel, noise_var, code.n), decoder]
 
     def noise_var(self) -> float:
+        """Returns the noise variance N0 that is in use, with Es = 1."""
         return float(self._front.noise_var())
 
     def set_noise_var(self, noise_var: float) -> None:
+        """Sets the noise variance N0, with Es = 1. It may be called while the flowgraph runs."""
         self._front.set_noise_var(noise_var)

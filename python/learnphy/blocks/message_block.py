@@ -54,7 +54,7 @@ def entry(metadata: Any, key: str) -> Any:
     return pmt.to_double(value)
 
 
-def opened(message: Any, dtype: type) -> tuple[Any, Array]:
+def unpack_pdu(message: Any, dtype: type) -> tuple[Any, Array]:
     """A PDU's metadata and values."""
     is_pair = pmt.is_pair(message)
     values = lib.array_of(pmt.cdr(message)) if is_pair else None
@@ -103,12 +103,13 @@ class MessageBlock(PythonBlock):
         return True
 
     def dropped_messages(self) -> int:
+        """Returns how many messages were dropped, because they were malformed or had no room."""
         return self._dropped
 
     def _take(self, message: Any) -> None:
         if pmt.is_eof_object(message):
             return self._end()
-        self.guarded(IN, lambda: self.handle(*opened(message, self._dtype)))
+        self.guarded(IN, lambda: self.handle(*unpack_pdu(message, self._dtype)))
 
     def _end(self) -> None:
         self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))

@@ -103,13 +103,16 @@ class NoiseAware:
         self.set_msg_handler(pmt.intern("noise_var"), self._take_noise_var)
 
     def noise_var(self) -> float:
+        """Returns the noise variance N0 that is in use, with Es = 1."""
         return self._noise_var
 
     def set_noise_var(self, noise_var: float) -> None:
+        """Sets the noise variance N0, with Es = 1. It may be called while the flowgraph runs."""
         lib.check_noise_var(noise_var)
         self._noise_var = float(noise_var)
 
     def dropped_messages(self: Any) -> int:
+        """Returns how many messages were refused."""
         return int(self._dropped)
 
     def _take_noise_var(self: Any, message: Any) -> None:

@@ -23,7 +23,10 @@ def _neural(mod: str | Modulation) -> Any:
 
 
 class torch_mapper(FrameBlock):
-    """Bits in, symbols out, through the mapper network."""
+    """Maps unpacked uint8 bits to complex64 symbols of mean power 1, with the mapper network.
+
+    With `frame_bits`, each frame of so many bits is padded with zeros to whole symbols.
+    """
 
     def __init__(self, mod: str | Modulation, frame_bits: int = 0) -> None:
         built = _neural(mod)
@@ -37,7 +40,11 @@ class torch_mapper(FrameBlock):
 
 
 class torch_demapper(FrameBlock, NoiseAware):
-    """Symbols in, and optionally their gains on a second port. LLRs out, from the network."""
+    """Demaps complex64 symbols to float32 LLRs of ln P(1)/P(0), with the demapper network.
+
+    An optional second input takes the channel's complex64 gain for each symbol. `noise_var` is N0
+    with Es = 1. With `frame_bits`, the padding of each frame is dropped.
+    """
 
     def __init__(self, mod: str | Modulation, noise_var: float = 0.1, frame_bits: int = 0) -> None:
         built = _neural(mod)
@@ -62,7 +69,10 @@ def _neural_code(code: str | SymbolCode) -> SymbolCode:
 
 
 class torch_encoder(FrameBlock):
-    """k bits in, symbols out, through the encoder network."""
+    """Encodes each k unpacked uint8 bits to complex64 symbols, with the encoder network.
+
+    The symbols have a mean power of 1. A stream that ends within a frame is padded with zeros.
+    """
 
     def __init__(self, code: str | SymbolCode) -> None:
         built = _neural_code(code)
@@ -76,7 +86,11 @@ class torch_encoder(FrameBlock):
 
 
 class torch_decoder(FrameBlock, NoiseAware):
-    """Symbols in, and optionally their gains on a second port. k bits out, from the network."""
+    """Decodes each frame of complex64 symbols to k unpacked uint8 bits, with the decoder network.
+
+    An optional second input takes the channel's complex64 gain for each symbol. `noise_var` is N0
+    with Es = 1.
+    """
 
     def __init__(self, code: str | SymbolCode, noise_var: float = 0.1) -> None:
         built = _neural_code(code)

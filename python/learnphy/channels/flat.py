@@ -17,7 +17,11 @@ from .impairments import Converter, Impairment, IqImbalance, PhaseNoise, Rapp
 
 
 class Channel(Specified):
-    """y = h x + noise. `fading` is None, "symbol" or "frame": how long a known gain holds."""
+    """A flat channel, y = h x + noise, with any impairments before and after the noise.
+
+    `fading` says for how long a gain that the receiver knows holds: "symbol", "frame", or None if
+    there is no such gain.
+    """
 
     #: The impairments on each side of the noise.
     before: tuple[Impairment, ...] = ()
@@ -50,9 +54,11 @@ class Channel(Specified):
         return lib.flat_channel(noise_var, coherence, seed % 2**64, kind, self._p)
 
     def apply(self, x: ArrayLike, noise_var: float, seed: int) -> tuple[Array, Array | None]:
-        """complex64 [frames, symbols] -> (y, h), where h is None without known fading.
+        """Sends complex64 symbols [frames, symbols] through the channel, and returns (y, h).
 
-        With the same seed, the channel blocks give the same noise and gains.
+        Both are complex64 in x's shape, but h is None without known fading. `noise_var` is N0, the
+        variance of I and Q together. With the same seed, the channel blocks give the same noise and
+        gains.
         """
         sent = as_symbols(x, name="x")
         kernel = self.noise_kernel(noise_var, sent.shape[-1], seed)

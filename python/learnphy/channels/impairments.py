@@ -30,17 +30,23 @@ class Impairment:
 
 @dataclass(frozen=True)
 class Rapp(Impairment):
+    """Rapp's AM/AM model of a solid-state amplifier. `backoff` is in dB, and `p` is the knee."""
+
     backoff: float
     p: float
 
     def _memoryless(self, x: Array) -> Array:
-        size = np.abs(x) / np.float32(10 ** (self.backoff / 20))
-        larger = np.maximum(size, 1)  # taken out of the root, which could overflow
-        return x / (larger * (1 + (np.minimum(size, 1) / larger) ** (2 * self.p)) ** (0.5 / self.p))
+        amplitude = np.abs(x) / np.float32(10 ** (self.backoff / 20))
+        larger = np.maximum(amplitude, 1)  # taken out of the root, which could overflow
+        return x / (
+            larger * (1 + (np.minimum(amplitude, 1) / larger) ** (2 * self.p)) ** (0.5 / self.p)
+        )
 
 
 @dataclass(frozen=True)
 class PhaseNoise(Impairment):
+    """A first-order autoregressive Gaussian phase, whose RMS is `degrees`."""
+
     degrees: float
     alpha: float
 
@@ -76,6 +82,8 @@ class IqImbalance(Impairment):
 
 @dataclass(frozen=True)
 class Converter(Impairment):
+    """A uniform mid-tread quantiser that clips `headroom` dB above the signal's RMS."""
+
     bits: int
     headroom: float
     follows_noise = True

@@ -31,6 +31,8 @@ class _Sender(Sender):
 
 
 class _Receiver(Receiver):
+    """AIC's receiver. `thresholds` holds the |LLR| at which each quantiser level begins."""
+
     def __init__(self, k: int, kernel: Any, mod: Modulation, quantiser: Quantiser) -> None:
         super().__init__(k, mod)
         self.kernel, self.thresholds = kernel, quantiser.thresholds
@@ -43,11 +45,20 @@ class _Receiver(Receiver):
 
 
 def _model(quantiser: Quantiser) -> Any:
-    return lib.aic_model(list(quantiser.thresholds), quantiser.odds, quantiser.shares_in_turn)
+    return lib.aic_model(
+        list(quantiser.thresholds), quantiser.odds, quantiser.conditional_probabilities
+    )
 
 
 @dataclass(repr=False)
 class Aic(FeedbackCode):
+    """The Accumulative Iterative Code (arXiv 2106.07415), for messages of `k` bits.
+
+    The receiver feeds back LLRs that are quantised to `levels` magnitudes, and to a level with no
+    sign if `erasure` is set. Each round sends the errors of the round before, compressed by the
+    source `coder`. A message ends in a NACK after `max_rounds` rounds.
+    """
+
     k: int
     levels: int
     coder: str

@@ -9,7 +9,12 @@ from ..core.specs import Recipe, Specified
 
 
 class Decoded(NamedTuple):
-    """Message bits, and for each frame the iterations used and whether the decoder was sure."""
+    """The result of decoding.
+
+    `bits` holds the messages as uint8 [frames, k]. The integers `iterations` and the booleans
+    `converged` have the shape [frames]. They give the iterations used, and whether the decoder's
+    stopping rule was met, which does not prove that the frame is right.
+    """
 
     bits: Array
     iterations: Array
@@ -37,7 +42,7 @@ class BlockCode(Protocol):
 
 
 class Code(Specified):
-    """A code from `k` message bits to `n` code bits. Arrays may have any leading axes."""
+    """A binary code from `k` message bits to `n` code bits. Arrays may have any leading axes."""
 
     def __init__(self, kernel: Any) -> None:
         self.kernel = kernel
@@ -54,20 +59,21 @@ class Code(Specified):
         return self
 
     def encode(self, bits: ArrayLike) -> Array:
-        """uint8 [frames, k] -> uint8 [frames, n]."""
+        """Encodes uint8 bits [frames, k], each 0 or 1, to uint8 code bits [frames, n]."""
         message = as_bits(bits, self.k)
         return like_frames(self.kernel.encode(message), message, self.n)
 
     def decode(self, llrs: ArrayLike) -> Array:
-        """float32 [frames, n] of ln P(1)/P(0) -> uint8 [frames, k]."""
+        """Decodes float32 LLRs [frames, n] of ln P(1)/P(0) to uint8 bits [frames, k]."""
         soft = as_llrs(llrs, self.n)
         return like_frames(self.kernel.decode_bits(soft), soft, self.k)
 
     def decode_with_status(self, llrs: ArrayLike) -> Decoded:
+        """Works as `decode`, and returns `bits` with each frame's `iterations` and `converged`."""
         soft = as_llrs(llrs, self.n)
         return Decoded.shaped(self.kernel.decode(soft), soft, self.k)
 
     def decode_soft(self, llrs: Array) -> tuple[Decoded, Array]:
-        """Also what the code says of each code bit, beyond that bit's own LLR."""
+        """Also returns the extrinsic LLRs of the code bits, as float32 [frames, n]."""
         flat, extrinsic = self.kernel.decode_soft(llrs)
         return Decoded.shaped(flat, llrs, self.k), extrinsic.reshape(llrs.shape)

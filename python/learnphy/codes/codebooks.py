@@ -16,7 +16,10 @@ from .symbol_code import SymbolCode
 
 
 class Codebook(SymbolCode):
-    """`words` is [2^k, values]. Each is sent `repeats` times, and decoded by maximum likelihood."""
+    """A code that is a list of words, with a maximum-likelihood decoder.
+
+    `words` is float32 [2^k, values], and each word is sent `repeats` times.
+    """
 
     def __init__(self, words: Array, repeats: int = 1) -> None:
         self.words, self.repeats = np.ascontiguousarray(words, np.float32), repeats

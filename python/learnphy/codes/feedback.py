@@ -24,14 +24,18 @@ class Outcomes(NamedTuple):
 
 
 class Sender:
-    """Once advance() gives None, `delivered` is the ACK or NACK to pass to the receiver."""
+    """The sending end of a code with feedback, for messages of `k` bits.
+
+    Once `advance` returns None, `delivered` is True for an ACK and False for a NACK, and is to be
+    passed to the receiver. `dropped_feedback` counts the feedback that was refused.
+    """
 
     def __init__(self, k: int) -> None:
         self.k, self.delivered, self.dropped_feedback = k, False, 0
         self._symbols: Array | None = None
 
     def start(self, bits: ArrayLike) -> Array:
-        """uint8 [k] -> the first round's symbols."""
+        """Takes uint8 bits [k], and returns their first round as complex64 [symbols]."""
         message = as_bits(bits, self.k)
         if message.ndim != 1:
             raise ValueError(f"bits must have the shape [{self.k}], not {message.shape}")
@@ -39,7 +43,8 @@ class Sender:
         return self._symbols
 
     def advance(self, feedback: bytes) -> Array | None:
-        """The next round's symbols, or None at the end.
+        """Takes the feedback, and returns the next round as complex64 [symbols], or None at the
+        end.
 
         Malformed or stale feedback is counted in `dropped_feedback`, and the round stays the same.
         """
@@ -56,11 +61,16 @@ class Sender:
 
 
 class Receiver:
+    """The receiving end of a code with feedback, for messages of `k` bits."""
+
     def __init__(self, k: int, mod: Modulation) -> None:
         self.k, self._mod = k, mod
 
     def receive(self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None) -> bytes:
-        """One round's symbols -> the feedback."""
+        """Takes one round as complex64 [symbols], and returns the feedback for the sender.
+
+        `noise_var` is N0 with Es = 1, and `h` holds the channel's complex gain for each symbol.
+        """
         symbols = as_symbols(y)
         if symbols.ndim != 1:
             raise ValueError(f"y must have the shape [symbols], not {symbols.shape}")
@@ -70,18 +80,25 @@ class Receiver:
         raise NotImplementedError
 
     def finish(self) -> Array:
-        """uint8 [k], which is the message if the sender delivered it. Call it after a NACK too."""
+        """Ends the message and returns uint8 bits [k], which are right if the sender delivered it.
+
+        Call it after a NACK too, to make the receiver ready for the next message.
+        """
         raise NotImplementedError
 
 
 class FeedbackCode(Specified):
+    """A code that sends `k` bits in at most `max_rounds` rounds, with feedback after each."""
+
     k: int
     max_rounds: int
 
     def sender(self, mod: Modulation) -> Sender:
+        """Returns a new sending end, which maps its rounds with `mod`."""
         raise NotImplementedError
 
     def receiver(self, mod: Modulation, snr_db: float, fading: bool) -> Receiver:
+        """Returns a new receiving end, tuned to an Es/N0 in dB, with or without Rayleigh fading."""
         raise NotImplementedError
 
     def for_bulk(self) -> Any:

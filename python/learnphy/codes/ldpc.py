@@ -20,7 +20,11 @@ def decoding(iters: int, stop_early: bool, decoder: str) -> Any:
 
 
 class Ldpc(Code):
-    """`message_columns` are the matrix's columns that hold the message, counted from 0."""
+    """An LDPC code from a file that holds its parity-check matrix.
+
+    `message_columns` are the matrix's columns that hold the message, counted from 0.
+    `circulant_size` is the size of the circulants that the decoder found, or 1.
+    """
 
     def __init__(self, matrix: str, **decoder_keys: Any) -> None:
         super().__init__(lib.ldpc(*read_matrix(matrix), decoding(**decoder_keys)))

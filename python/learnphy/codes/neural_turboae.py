@@ -32,23 +32,23 @@ class NeuralTurboAE(SymbolCode):
 
     def _decode(self, y: Array, noise_var: float, h: Array | None) -> tuple[Array, Array, Array]:
         model = self._model
-        heard = [
+        received = [
             torch.tensor(x).view(-1, self.k, model.sizes.streams)
             for x in unpaired(y, noise_var, h, self.n)
         ]
-        frames = len(heard[0])
+        frames = len(received[0])
         bits = np.empty((frames, self.k), np.uint8)
-        iterations, settled = np.full(frames, self._iterations, np.int32), np.ones(frames, bool)
+        iterations, converged = np.full(frames, self._iterations, np.int32), np.ones(frames, bool)
         with inference():
             for first in range(0, frames, self._batch):
                 part = slice(first, first + self._batch)
-                inputs = heard[0][part], heard[1][part], model.order
+                inputs = received[0][part], received[1][part], model.order
                 if model.sizes.decoder == "trellis":
                     llrs, *status = model.decoder.iterate(
                         *inputs, self._iterations, self._stop_early
                     )
-                    iterations[part], settled[part] = (x.numpy() for x in status)
+                    iterations[part], converged[part] = (x.numpy() for x in status)
                 else:
                     llrs = model.decoder(*inputs)
                 bits[part] = llrs.numpy() > 0
-        return bits, iterations, settled
+        return bits, iterations, converged

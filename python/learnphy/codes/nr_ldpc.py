@@ -18,6 +18,8 @@ from .ldpc import DECODER_KEYS, decoding
 
 
 class NrLdpc(Code):
+    """One code block of 5G NR. `base_graph` is 1 or 2, and `lifting_size` is the standard's Zc."""
+
     def __init__(
         self, k: int, n: int, bg: int | None, rv: int, qm: int, **decoder_keys: Any
     ) -> None:
@@ -26,16 +28,17 @@ class NrLdpc(Code):
         self.lifting_size: int = self.kernel.lifting_size()
 
     def combine(self, llrs: ArrayLike, buffer: ArrayLike | None = None) -> Array:
-        """A new soft buffer: this transmission's LLRs [frames, n] added to an earlier buffer.
+        """Adds one transmission to a HARQ soft buffer, and returns the sum as a new buffer.
 
-        Codes that differ only in n, rv and qm can add to one buffer.
+        `llrs` is float32 [frames, n] of ln P(1)/P(0). `buffer` is an earlier result, or None for
+        the first transmission. Codes that differ only in n, rv and qm can add to one buffer.
         """
         soft, size = as_llrs(llrs, self.n), self.kernel.buffer_size()
         before = None if buffer is None else self._checked(buffer)
         return like_frames(self.kernel.combine(soft, before), soft, size)
 
     def decode_combined(self, buffer: ArrayLike) -> Decoded:
-        """Decodes a buffer that combine() gave."""
+        """Decodes a buffer from `combine`, and returns the same as `decode_with_status`."""
         soft = self._checked(buffer)
         return Decoded.shaped(self.kernel.decode_combined(soft), soft, self.k)
 

@@ -10,8 +10,11 @@ from ..core import specs
 from ..native import lib
 from .base import Code
 
-#: 1000 x 2^(i/4): what bit i of an input's index adds to its reliability.
+#: The polarisation weight (beta expansion) construction: bit i of an input's index adds
+#: 1000 x 2^(i/4) to its reliability.
 _POLARISATION_WEIGHTS = (1000, 1189, 1414, 1682, 2000, 2378, 2828, 3364, 4000, 4757, 5657, 6727)
+#: The usual code of 64 states: 133 and 171 in octal, bit-reversed as GNU Radio takes them.
+_CONSTRAINT_LENGTH, _POLYNOMIALS = 7, [109, 79]
 
 
 def _polar(k: int, n: int | None, list_size: int) -> Code:
@@ -37,7 +40,7 @@ def _polar(k: int, n: int | None, list_size: int) -> Code:
 def _tbcc(k: int, n: int | None) -> Code:
     from gnuradio import fec
 
-    shape = k, 7, 2, [109, 79]
+    shape = k, _CONSTRAINT_LENGTH, 2, _POLYNOMIALS
     encoder = fec.cc_encoder.make(*shape, 0, fec.CC_TAILBITING, False)
     decoder = fec.cc_decoder.make(*shape, 0, -1, fec.CC_TAILBITING, False)
     return Code(lib.make_stock_codec(encoder, decoder, n or 2 * k, 1))

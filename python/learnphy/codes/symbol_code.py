@@ -29,17 +29,22 @@ class SymbolCode(Specified):
         return code
 
     def encode(self, bits: ArrayLike) -> Array:
-        """uint8 [frames, k] -> complex64 [frames, symbols]."""
+        """Encodes uint8 bits [frames, k] to complex64 symbols [frames, symbols] of mean power 1."""
         message = as_bits(bits, self.k)
         return like_frames(self._encode(message.reshape(-1, self.k)), message, self.symbols)
 
     def decode(self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None) -> Array:
-        """complex64 [frames, symbols] -> uint8 [frames, k]."""
+        """Decodes complex64 symbols [frames, symbols] to uint8 bits [frames, k].
+
+        `noise_var` is N0 with Es = 1. `h` holds the channel's complex gains, in a shape that
+        broadcasts to y's.
+        """
         return self.decode_with_status(y, noise_var, h).bits
 
     def decode_with_status(
         self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None
     ) -> Decoded:
+        """Works as `decode`, and returns `bits` with each frame's `iterations` and `converged`."""
         symbols = as_symbols(y, self.symbols)
         lib.check_noise_var(noise_var)
         return Decoded.shaped(

@@ -23,10 +23,13 @@ def octal_polynomials(text: str) -> list[int]:
 
 
 class Trellis:
-    """A recursive rate-1/n code of up to 64 states, for frames of `k` message bits.
+    """A recursive convolutional code of up to 64 states, with a soft-in soft-out BCJR decoder.
+
+    A frame has `k` message bits and `n` code bits. If it is `terminated`, a tail drives it back to
+    state 0. `decoder` is "exact" for MAP decoding, or "max-log".
 
     `poly` is "feedback/output/output/..." in octal, with D^0 the highest bit. An output equal to
-    the feedback is systematic: "13/13/15" is the paper's RSC and "3/2" its unity-rate code.
+    the feedback is systematic: "13/13/15" is the RSC of rsc-urc, and "3/2" is its unity-rate code.
     """
 
     def __init__(self, poly: str, k: int, terminated: bool = False, decoder: str = "exact") -> None:
@@ -36,22 +39,24 @@ class Trellis:
         self.rule = RULES[RULE_KEY.parse(decoder)]
         self.kernel: Any = lib.trellis(feedback, outputs)
         self._decoder: Any = lib.bcjr(self.kernel, self.k, self.terminated, self.rule)
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self.n: int = self._decoder.n
 
     def encode(self, bits: ArrayLike) -> Array:
-        """uint8 [frames, k] -> uint8 [frames, n], each step's outputs together."""
+        """Encodes uint8 bits [frames, k] to uint8 [frames, n], a step's outputs together."""
         message = as_bits(bits, self.k)
         coded = self.kernel.encode(message, frame_count(message), self.terminated)
         return like_frames(coded, message, self.n)
 
     def extrinsic(self, llrs: ArrayLike, prior: ArrayLike | None = None) -> tuple[Array, Array]:
-        """BCJR on code LLRs [frames, n] (0 where punctured) and message priors [frames, k].
+        """Runs the BCJR algorithm, and returns the extrinsic LLRs of the message and of the code.
 
-        Returns the a-posteriori LLRs of the message less `prior`, and of the code less `llrs`.
+        `llrs` is [frames, n], with 0 for a punctured bit, and `prior` is [frames, k]. The results
+        are the a-posteriori LLRs less `prior` as [frames, k], and less `llrs` as [frames, n]. All
+        are float32 LLRs of ln P(1)/P(0).
         """
         coded = as_llrs(llrs, self.n)
         known = None if prior is None else as_llrs(prior, self.k, "prior")
-        with self._turn:
+        with self._lock:
             of_message, of_code = self._decoder.decode(coded, known, False)
         return like_frames(of_message, coded, self.k), like_frames(of_code, coded, self.n)

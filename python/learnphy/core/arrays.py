@@ -77,7 +77,7 @@ def label_bits(bits_per_symbol: int) -> Array:
 
 
 def noise_var_of(snr_db: float) -> float:
-    """N0 for an Es/N0 in dB, with Es = 1."""
+    """Returns N0, the variance of the complex noise, for an Es/N0 in dB with Es = 1."""
     if not -200 <= snr_db <= 200:
         raise ValueError(f"snr = {snr_db} is out of range: it must be from -200 to 200 dB")
     return float(10 ** (-snr_db / 10))

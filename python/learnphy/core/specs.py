@@ -226,7 +226,7 @@ class Kind:
 
 
 class Specified:
-    """An object that the registry makes. Its `spec` makes another like it."""
+    """An object that the registry makes. Its `spec` is the text that makes another like it."""
 
     spec = "custom"
     #: Bytes that stand for the signal, where floats in it may differ between machines.

@@ -119,7 +119,7 @@ class FileListener(burst_decoder):
             return f"{self.mismatched} bursts could not be used: {self.last_mismatch}"
         if self.collector.too_large:
             return "the file on the air is larger than --max-size"
-        if self.collector.strangers:
+        if self.collector.foreign_datagrams:
             return "the bursts that were heard are not parts of a file"
         if self._last_failure:
             return self._why_all_failed(inlet)

@@ -16,12 +16,12 @@ from .inlet import WIDE_SEARCH, Origin, open_inlet
 MOST_BURSTS = 1024
 
 
-def read_sounding(path: str, progress: Progress = SILENT) -> list[sounding.Heard]:
+def read_sounding(path: str, progress: Progress = SILENT) -> list[sounding.SoundingBurst]:
     """Up to MOST_BURSTS of its bursts."""
-    bursts: list[sounding.Heard] = []
+    bursts: list[sounding.SoundingBurst] = []
 
     def take(metadata: Any, y: Array) -> None:
-        burst = sounding.heard(entry(metadata, "format"), y, entry(metadata, "noise_var"))
+        burst = sounding.parse(entry(metadata, "format"), y, entry(metadata, "noise_var"))
         if burst and len(bursts) < MOST_BURSTS:
             bursts.append(burst)
 

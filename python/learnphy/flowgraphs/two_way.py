@@ -95,7 +95,7 @@ def receive_two_way(
     with PendingFile(output) as pending, open_duplex(feedback, origin, progress) as modem:
         receiver = FileReceiver(pending, max_size, feedback.timeout, own_mod, own_code=own_code)
         exchange([receiver], [modem], progress)
-    snr_db, inlet = receiver.end.hears_db, modem.inlet
+    snr_db, inlet = receiver.end.rx_snr_db, modem.inlet
     figures = {
         "messages": receiver.end.messages,
         "snr_db": snr_db,

@@ -24,7 +24,12 @@ def unit_power(points: ArrayLike) -> Array:
 
 
 class Modulation(Specified):
-    """A set of points, indexed by their labels, with a mapper and a soft demapper."""
+    """A constellation with a mapper and a soft demapper.
+
+    `points` is a read-only complex64 array of mean power 1, indexed by label. A label has
+    `bits_per_symbol` bits, with the most significant first. `demapper` is "exact", "max-log" or
+    "neural".
+    """
 
     def __init__(self, points: ArrayLike, demapper: str = "exact") -> None:
         self.points = unit_power(points)
@@ -34,10 +39,11 @@ class Modulation(Specified):
         self.bits_per_symbol: int = len(self.points).bit_length() - 1
 
     def frame_symbols(self, frame_bits: int) -> int:
+        """Returns the number of symbols that carry a frame of so many bits, rounded up."""
         return -(-frame_bits // self.bits_per_symbol)
 
     def map(self, bits: ArrayLike) -> Array:
-        """uint8 [frames, n] -> complex64 [frames, symbols]. Zeros fill a frame's last symbol."""
+        """Maps uint8 bits [frames, n] to complex64 [frames, symbols]. Zeros pad the last symbol."""
         frames = as_bits(bits)
         n = frames.shape[-1]
         symbols = self.kernel.map(frames, frame_count(frames) if n else 0, max(n, 1))
@@ -52,10 +58,11 @@ class Modulation(Specified):
         prior: ArrayLike | None = None,
         frame_bits: int | None = None,
     ) -> Array:
-        """complex64 [frames, symbols] -> float32 [frames, bits] of ln P(1)/P(0).
+        """Demaps complex64 [frames, symbols] to float32 LLRs [frames, bits] of ln P(1)/P(0).
 
-        `noise_var` is N0 and `h` the gain of each symbol. `frame_bits` drops the padding of each
-        frame. With `prior` LLRs, in the result's shape, the result is extrinsic.
+        `noise_var` is N0 with Es = 1, and `h` holds the complex gain of each symbol. `frame_bits`
+        drops the padding of each frame. With `prior` LLRs, in the result's shape, the result is
+        extrinsic.
         """
         symbols = as_symbols(y)
         lib.check_noise_var(noise_var)
@@ -74,7 +81,7 @@ class Modulation(Specified):
         return self.kernel.demap(y, noise_var, h, prior, frame_count(y), frame_bits)
 
     def to_gnuradio(self) -> Any:
-        """A stock `digital.constellation` with the same points, labels and power."""
+        """Returns a stock `digital.constellation` with the same points, labels and power."""
         from gnuradio import digital
 
         unscaled = digital.constellation.NO_NORMALIZATION

@@ -1,7 +1,8 @@
-"""A demapper that has learned where each point lands, and the shape of its cloud.
+"""A demapper by quadratic discriminant analysis: each point is received as a Gaussian of its own.
 
-It is a small network: one softmax unit for each point, on the symbol's quadratic features. Its best
-weights are the samples' moments, so it needs neither gradient steps nor torch.
+It is a small network: one softmax unit for each point, on the symbol's quadratic features. Its
+maximum-likelihood weights follow from the samples' moments, so it needs neither gradient steps nor
+torch.
 """
 
 from collections.abc import Mapping
@@ -19,8 +20,10 @@ from .information import bit_uncertainty
 from .point_files import write_points
 
 SYSTEM = "fitted"
-#: The mean cloud counts as so many samples of each point's own.
+#: Each covariance shrinks towards the pooled one, which counts as so many samples.
 _SHRINKAGE = 8
+#: Relative to the best point. Its exponential is still a normal float32, so LLRs stay finite.
+_MIN_LOG_LIKELIHOOD = -70
 
 
 def moments(labels: Array, y: Array, count: int) -> tuple[Array, Array]:
@@ -28,9 +31,10 @@ def moments(labels: Array, y: Array, count: int) -> tuple[Array, Array]:
     seen = np.bincount(labels, minlength=count)
     centres = np.bincount(labels, y.real, count) + 1j * np.bincount(labels, y.imag, count)
     centres /= np.maximum(seen, 1)
-    miss = y - centres[labels]
+    residual = y - centres[labels]
     ii, iq, qq = (
-        np.bincount(labels, x, count) for x in (miss.real**2, miss.real * miss.imag, miss.imag**2)
+        np.bincount(labels, x, count)
+        for x in (residual.real**2, residual.real * residual.imag, residual.imag**2)
     )
     sums = np.stack([ii, iq, iq, qq], 1).reshape(-1, 2, 2)
     mean = sums.sum(0) / len(y) + 1e-7 * np.eye(2)
@@ -44,18 +48,19 @@ def losses(mod: Modulation, labels: Array, y: Array, noise_var: float) -> Array:
 
 
 class FittedModulation(Modulation):
-    """`spreads` are the clouds' covariances over the noise variance, and grow with it."""
+    """`spreads` are the covariances divided by N0, so the model scales with the noise."""
 
     def __init__(self, points: ArrayLike, centres: Array, spreads: Array) -> None:
         super().__init__(points, "neural")
         self.centres, self.spreads = centres, spreads
         ii, iq, _, qq = spreads.reshape(-1, 4).T
-        size, i, q = ii * qq - iq**2, centres.real, centres.imag
-        pull_i, pull_q = qq * i - iq * q, ii * q - iq * i
+        determinant, i, q = ii * qq - iq**2, centres.real, centres.imag
+        linear_i, linear_q = qq * i - iq * q, ii * q - iq * i
         rows = [
-            x / size for x in (-qq / 2, iq, -ii / 2, pull_i, pull_q, -(pull_i * i + pull_q * q) / 2)
+            x / determinant
+            for x in (-qq / 2, iq, -ii / 2, linear_i, linear_q, -(linear_i * i + linear_q * q) / 2)
         ]
-        rows.append(-np.log(size) / 2)
+        rows.append(-np.log(determinant) / 2)
         self._weights, bits = np.stack(rows, 1).astype(np.float32), label_bits(self.bits_per_symbol)
         self._bit_sums = np.hstack([bits, 1 - bits]).T.astype(np.float32)
 
@@ -102,7 +107,9 @@ class FittedModulation(Modulation):
         for first in range(0, z.size, step):
             scores = self._weights @ features[:, first : first + step]
             scores -= scores.max(0)
-            ones, zeros = np.split(self._bit_sums @ np.exp(np.maximum(scores, -70, scores)), 2)
+            ones, zeros = np.split(
+                self._bit_sums @ np.exp(np.maximum(scores, _MIN_LOG_LIKELIHOOD, scores)), 2
+            )
             llrs[first : first + step] = np.log(ones / zeros).T
         llrs[erased] = 0
         return np.ascontiguousarray(llrs.reshape(-1, y.shape[-1] * llrs.shape[1])[:, :frame_bits])

@@ -10,7 +10,7 @@ from .base import Modulation
 
 
 def noise_nodes(order: int) -> tuple[Array, Array]:
-    """Complex nodes and weights that integrate over noise of variance 1."""
+    """Gauss-Hermite nodes and weights that integrate over complex noise of variance 1."""
     nodes, weights = np.polynomial.hermite.hermgauss(order)
     # Turned off the axes, along which a QAM grid would meet every node alike.
     grid = (nodes[:, None] + 1j * nodes).ravel() * np.exp(0.4j)
@@ -51,12 +51,12 @@ def mutual_information(points: Array, snr_db: float, fading: bool = False) -> fl
 
 def _densities(points: Array, nodes: Array, noise_var: float) -> Array:
     """The information density in bits, for each point sent and each node of the noise."""
-    lost = []
+    equivocation = []
     for sent in np.array_split(points, -(-len(points) // 32)):
         gaps = (sent[:, None, None] - points) / np.sqrt(noise_var)
         exponents = -(np.abs(gaps) ** 2) - 2 * (gaps * nodes[:, None].conj()).real
-        lost.append(np.log2(np.exp(exponents).sum(-1)))
-    return np.log2(len(points)) - np.concatenate(lost)
+        equivocation.append(np.log2(np.exp(exponents).sum(-1)))
+    return np.log2(len(points)) - np.concatenate(equivocation)
 
 
 def gmi(mod: Modulation, snr_db: float, fading: bool = False) -> float:
@@ -90,7 +90,7 @@ def gmi_needed(bits: int, rate: float) -> float:
 
 
 def snr_for(rate: float, information: Callable[[float], float]) -> float:
-    """The Es/N0 in dB at which a rising function of it reaches `rate`."""
+    """The Es/N0 in dB at which a rising function of it reaches `rate`, by bisection."""
     low, high = -30.0, 60.0
     while high - low > 0.002:
         middle = (low + high) / 2
@@ -99,8 +99,10 @@ def snr_for(rate: float, information: Callable[[float], float]) -> float:
 
 
 def normal_approximation(points: Array, snr_db: float, uses: float, bler: float) -> float:
-    """Polyanskiy, Poor and Verdú: the best rate over `uses` of these points on AWGN, with
-    no feedback.
+    """The best rate in bits a symbol over `uses` of these points on AWGN, with no feedback.
+
+    It is the normal approximation of Polyanskiy, Poor and Verdú, "Channel coding rate in the finite
+    blocklength regime" (2010).
     """
     nodes, weights = noise_nodes(16 if len(points) <= 64 else 10)
     densities = _densities(points, nodes, noise_var_of(snr_db))

@@ -1,8 +1,8 @@
-"""Many messages at once over bursts that may be lost, late, repeated or reordered.
+"""Selective-repeat ARQ: many messages over bursts that may be lost, late, repeated or reordered.
 
-The ends have no threads and no clock of their own: they are handed bursts and the time. A round
-is sent again until its feedback comes. The receiver keeps the first copy that it hears and repeats
-that feedback, so both ends always hold the same quantised LLRs.
+The ends have no threads and no clock of their own: they are handed bursts and the time. A round is
+retransmitted until its feedback comes. The receiver keeps the first copy that it receives and
+repeats that feedback, so both ends always hold the same quantised LLRs.
 """
 
 import logging
@@ -17,17 +17,25 @@ from ..core.arrays import Array
 from ..core.errors import DataLostError
 from ..modulations.base import Modulation
 from ..registry import feedback_code
-from .arq_bursts import Burst, Offer, Piece
+from .arq_bursts import Burst, Offer, Segment
 from .link_names import modulation_name, modulation_named
 
-#: Messages in flight, bursts in flight, and bits in a burst before its last piece.
+#: Messages in flight, bursts in flight, and bits in a burst before its last segment.
 WINDOW, BURSTS_IN_FLIGHT, BURST_BITS = 96, 6, 24_000
 #: A burst counts as lost once one sent this much later has been answered.
-_REORDERING = 2
+_REORDERING_THRESHOLD = 2
 _MOST_ATTEMPTS = 8
 UNKNOWN_DB = -32.0
 #: The most decoder iterations that an offer alone can ask for. Every round of a message runs them.
 MAX_OFFERED_ITERATIONS = 100
+#: The weights of a new sample in the exponential averages of the SNR and the round-trip time.
+_SNR_GAIN, _RTT_GAIN = 0.3, 0.2
+#: The round-trip time in seconds before any is measured, and its growth after a spurious timeout.
+_FIRST_RTT, _RTT_BACKOFF = 0.1, 1.3
+#: The retransmission timeout is so many round trips, plus so many seconds for the schedulers.
+_TIMEOUT_RTTS, _TIMEOUT_SLACK = 3, 0.05
+#: Seconds of silence after which a finished receiver closes without a FIN, like TCP's TIME-WAIT.
+_LINGER = 5
 
 
 @dataclass
@@ -42,14 +50,16 @@ class _Outbound:
 class _End:
     def __init__(self, timeout: float, now: float) -> None:
         self.timeout, self.last_progress = timeout, now
-        #: Malformed or stale bursts and pieces.
+        #: Malformed or stale bursts and segments.
         self.dropped = 0
-        #: The SNR at which this end hears the other, and at which it is heard.
-        self.hears_db = self.heard_db = UNKNOWN_DB
+        #: Es/N0 in dB: as measured here, and as the other end reports it of this end's bursts.
+        self.rx_snr_db = self.tx_snr_db = UNKNOWN_DB
 
-    def measure(self, snr_db: float) -> None:
-        is_first = self.hears_db == UNKNOWN_DB
-        self.hears_db = snr_db if is_first else self.hears_db + 0.3 * (snr_db - self.hears_db)
+    def update_snr(self, snr_db: float) -> None:
+        is_first = self.rx_snr_db == UNKNOWN_DB
+        self.rx_snr_db = (
+            snr_db if is_first else self.rx_snr_db + _SNR_GAIN * (snr_db - self.rx_snr_db)
+        )
 
 
 class SendingEnd(_End):
@@ -70,15 +80,15 @@ class SendingEnd(_End):
         self._offer: Offer | None = Offer(code.spec, modulation_name(mod).hex(), messages)
         self.messages, self.delivered, self._next = messages, 0, 0
         self._open: dict[int, _Outbound] = {}
-        self._unanswered: dict[int, float] = {}
-        self._serial, self._round_trip, self._last_reply = 0, 0.1, now
+        self._in_flight: dict[int, float] = {}
+        self._serial, self._smoothed_rtt, self._last_reply = 0, _FIRST_RTT, now
 
     @property
     def is_done(self) -> bool:
         return self.delivered == self.messages
 
     def fin(self) -> Burst:
-        return Burst(self._session, self._serial, self.hears_db, is_end=True)
+        return Burst(self._session, self._serial, self.rx_snr_db, is_fin=True)
 
     def _begin(self, number: int, attempt: int) -> None:
         if attempt == _MOST_ATTEMPTS:
@@ -97,65 +107,68 @@ class SendingEnd(_End):
                 f"gave up after {self.timeout:g} s: the receiver {cause}, with "
                 f"{self.delivered} of {self.messages} messages delivered"
             )
-        retransmit_timeout = 3 * self._round_trip + 0.05
+        retransmit_timeout = _TIMEOUT_RTTS * self._smoothed_rtt + _TIMEOUT_SLACK
         if now - self._last_reply > retransmit_timeout:
-            self._unanswered = {
-                s: sent for s, sent in self._unanswered.items() if now - sent <= retransmit_timeout
+            self._in_flight = {
+                s: sent for s, sent in self._in_flight.items() if now - sent <= retransmit_timeout
             }
         while self._next < min(self.messages, min(self._open, default=self._next) + WINDOW):
             self._begin(self._next, 0)
             self._next += 1
 
         bursts: list[Burst] = []
-        ready = [(n, x) for n, x in self._open.items() if x.serial not in self._unanswered]
-        while ready and len(self._unanswered) < (1 if self._offer else BURSTS_IN_FLIGHT):
+        ready = [(n, x) for n, x in self._open.items() if x.serial not in self._in_flight]
+        while ready and len(self._in_flight) < (1 if self._offer else BURSTS_IN_FLIGHT):
             self._serial += 1
-            self._unanswered[self._serial], bits = now, 0
-            bursts.append(Burst(self._session, self._serial, self.hears_db, offer=self._offer))
+            self._in_flight[self._serial], bits = now, 0
+            bursts.append(Burst(self._session, self._serial, self.rx_snr_db, offer=self._offer))
             while ready and bits < (1 if self._offer else BURST_BITS):
                 number, message = ready.pop(0)
                 message.serial, content = (
                     self._serial,
                     b"" if message.symbols is None else message.symbols,
                 )
-                bursts[-1].pieces.append(Piece(number, message.attempt, message.round, content))
+                bursts[-1].segments.append(Segment(number, message.attempt, message.round, content))
                 bits += len(content) * self._mod.bits_per_symbol
         return bursts
 
-    def hear(self, reply: Burst, now: float) -> None:
+    def receive(self, reply: Burst, now: float) -> None:
         if not reply.is_reply or reply.session != self._session or reply.serial > self._serial:
             self.dropped += 1
             return
-        self._offer, self.heard_db, self._last_reply = None, reply.heard_db, now
-        if reply.serial in self._unanswered:
-            self._round_trip += 0.2 * (now - self._unanswered.pop(reply.serial) - self._round_trip)
-        elif not self._unanswered or reply.serial < min(self._unanswered):
-            self._round_trip = min(1.3 * self._round_trip, self.timeout / 16)  # it was only late
-        self._unanswered = {
-            s: t for s, t in self._unanswered.items() if s > reply.serial - _REORDERING
+        self._offer, self.tx_snr_db, self._last_reply = None, reply.snr_report_db, now
+        if reply.serial in self._in_flight:
+            self._smoothed_rtt += _RTT_GAIN * (
+                now - self._in_flight.pop(reply.serial) - self._smoothed_rtt
+            )
+        elif not self._in_flight or reply.serial < min(self._in_flight):
+            # The burst was only late, so its retransmission was spurious.
+            self._smoothed_rtt = min(_RTT_BACKOFF * self._smoothed_rtt, self.timeout / 16)
+        self._in_flight = {
+            s: t for s, t in self._in_flight.items() if s > reply.serial - _REORDERING_THRESHOLD
         }
-        for piece in reply.pieces:
-            if self._take(piece):
+        for segment in reply.segments:
+            if self._apply_feedback(segment):
                 self.last_progress = now
             else:
                 self.dropped += 1
 
-    def _take(self, piece: Piece) -> bool:
-        message = self._open.get(piece.message)
-        if message is None or (piece.attempt, piece.round) != (message.attempt, message.round):
+    def _apply_feedback(self, segment: Segment) -> bool:
+        message = self._open.get(segment.message)
+        if message is None or (segment.attempt, segment.round) != (message.attempt, message.round):
             return False
         if message.symbols is None:
-            if not len(piece.content):
-                del self._open[piece.message]
+            if not len(segment.content):
+                del self._open[segment.message]
                 self.delivered += 1
-            return not len(piece.content)
+            return not len(segment.content)
         refused = message.sender.dropped_feedback
-        symbols = message.sender.advance(bytes(piece.content))
+        symbols = message.sender.advance(bytes(segment.content))
         if message.sender.dropped_feedback > refused:
             return False
         message.symbols, message.round, message.serial = symbols, message.round + 1, None
         if symbols is None and not message.sender.delivered:
-            self._begin(piece.message, message.attempt + 1)
+            self._begin(segment.message, message.attempt + 1)
         return True
 
 
@@ -208,16 +221,16 @@ class ReceivingEnd(_End):
         self._begin, self._deliver, self._own_mod = begin, deliver, own_mod
         self._session: int | None = None
         self.messages, self.delivered = 0, 0
-        self.was_dismissed, self._last_heard = False, now
+        self.fin_received, self._last_received = False, now
         self._open: dict[int, _Inbound] = {}
-        self._early: dict[int, bytes] = {}
+        self._reorder_buffer: dict[int, bytes] = {}
 
     @property
     def is_done(self) -> bool:
         return self._session is not None and self.delivered == self.messages
 
-    def may_leave(self, now: float) -> bool:
-        """The last confirmation may have been lost, so this end stays until it is dismissed."""
+    def may_close(self, now: float) -> bool:
+        """The last confirmation may have been lost, so this end lingers until a FIN comes."""
         if not self.is_done and now - self.last_progress > self.timeout:
             cause = (
                 "nothing was heard"
@@ -227,7 +240,7 @@ class ReceivingEnd(_End):
             )
             raise DataLostError(f"gave up after {self.timeout:g} s: {cause}")
         return self.is_done and (
-            self.was_dismissed or now - self._last_heard > min(self.timeout, 5)
+            self.fin_received or now - self._last_received > min(self.timeout, _LINGER)
         )
 
     def _accept(self, offer: Offer, session: int) -> None:
@@ -241,55 +254,61 @@ class ReceivingEnd(_End):
         self._begin(message_bytes(code), offer.messages)
         self._code, self.messages, self._session = code.for_bulk(), offer.messages, session
 
-    def hear(self, burst: Burst, noise_var: float, now: float) -> Burst | None:
-        """The reply."""
+    def receive(self, burst: Burst, noise_var: float, now: float) -> Burst | None:
+        """Takes a forward burst, and returns the reply if one is due."""
         if self._session is None and burst.offer and not burst.is_reply:
             self._accept(burst.offer, burst.session)
         if burst.is_reply or burst.session != self._session:
             self.dropped += 1
             return None
-        self.heard_db, self._last_heard = burst.heard_db, now
-        if burst.is_end:
-            self.was_dismissed = True
+        self.tx_snr_db, self._last_received = burst.snr_report_db, now
+        if burst.is_fin:
+            self.fin_received = True
             return None
-        reply = Burst(burst.session, burst.serial, self.hears_db, is_reply=True)
-        for piece in burst.pieces[:WINDOW]:
+        reply = Burst(burst.session, burst.serial, self.rx_snr_db, is_reply=True)
+        for segment in burst.segments[:WINDOW]:
             try:
-                reply.pieces.append(piece._replace(content=self._answer(piece, noise_var, now)))
+                reply.segments.append(
+                    segment._replace(content=self._feedback_for(segment, noise_var, now))
+                )
             except ValueError:
                 self.dropped += 1
-        while self.delivered in self._early:
-            self._deliver(self._early.pop(self.delivered))
+        while self.delivered in self._reorder_buffer:
+            self._deliver(self._reorder_buffer.pop(self.delivered))
             self.delivered += 1
         return reply
 
-    def _answer(self, piece: Piece, noise_var: float, now: float) -> bytes:
-        number, is_ack = piece.message, not len(piece.content)
-        if is_ack and (number < self.delivered or number in self._early):
+    def _feedback_for(self, segment: Segment, noise_var: float, now: float) -> bytes:
+        number, is_ack = segment.message, not len(segment.content)
+        if is_ack and (number < self.delivered or number in self._reorder_buffer):
             return b""
         if (
             not self.delivered <= number < min(self.delivered + WINDOW, self.messages)
-            or number in self._early
+            or number in self._reorder_buffer
         ):
             raise ValueError("stale")
         message = self._open.get(number)
-        if piece.round == 0 and not is_ack and (message is None or piece.attempt > message.attempt):
+        if (
+            segment.round == 0
+            and not is_ack
+            and (message is None or segment.attempt > message.attempt)
+        ):
             # The tables suit the SNR of the moment, and reach the sender in the first feedback.
             snr_db = float(np.clip(round(-20 * np.log10(max(noise_var, 1e-9))) / 2, -20, 40))
             message = self._open[number] = _Inbound(
-                self._code.receiver(self._mod, snr_db, False), piece.attempt
+                self._code.receiver(self._mod, snr_db, False), segment.attempt
             )
-        if message is None or piece.attempt != message.attempt:
+        if message is None or segment.attempt != message.attempt:
             raise ValueError("stale")
-        if piece.round == message.rounds - 1 and not is_ack:
+        if segment.round == message.rounds - 1 and not is_ack:
             return message.feedback
-        if piece.round != message.rounds:
+        if segment.round != message.rounds:
             raise ValueError("stale")
         self.last_progress = now
         if is_ack:
-            self._early[number] = np.packbits(message.receiver.finish()).tobytes()
+            self._reorder_buffer[number] = np.packbits(message.receiver.finish()).tobytes()
             del self._open[number]
             return b""
-        message.feedback = message.receiver.receive(np.asarray(piece.content), noise_var)
+        message.feedback = message.receiver.receive(np.asarray(segment.content), noise_var)
         message.rounds += 1
         return message.feedback

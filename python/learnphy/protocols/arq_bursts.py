@@ -1,7 +1,7 @@
 """The bursts of a two-way link.
 
-A forward burst is a coded, CRC-protected list of pieces, and then the pieces' bare symbols. Each
-gets one reply, which is all coded. The burst's header says which of the MODES codes it.
+A forward burst is a coded, CRC-protected list of segments, and then the segments' bare symbols.
+Each gets one reply, which is all coded. The burst's header says which of the MODES codes it.
 """
 
 import json
@@ -32,12 +32,12 @@ MODES = (
 #: A list is short, so at a good SNR it has a mode of its own with short frames.
 _LIST_MODES = (MODES[0], (3.0, "nr-ldpc:k=256,n=600", "qpsk"))
 _HEADER = HeaderFormat("BBIx", TWO_WAY, VERSION)  # is a reply, mode, coded symbols
-_FORWARD = struct.Struct(">IIbBH")  # session, serial, SNR of the replies, is the end, offer's bytes
+_FORWARD = struct.Struct(">IIbBH")  # session, serial, SNR of the replies, is a FIN, offer's bytes
 _REPLY = struct.Struct(">IIb")  # session, serial answered, its SNR
-_PIECE = struct.Struct(">IBBH")  # message, attempt, round, size
+_SEGMENT = struct.Struct(">IBBH")  # message, attempt, round, size
 
 
-class Piece(NamedTuple):
+class Segment(NamedTuple):
     """A round's symbols, or its feedback. Empty, it is the ACK, or the ACK's confirmation."""
 
     message: int
@@ -58,12 +58,12 @@ class Offer(NamedTuple):
 class Burst:
     session: int
     serial: int
-    #: The SNR at which the other end is heard, in dB.
-    heard_db: float
-    pieces: list[Piece] = field(default_factory=list)
+    #: The Es/N0 in dB that this burst's sender measures on the other end's bursts.
+    snr_report_db: float
+    segments: list[Segment] = field(default_factory=list)
     is_reply: bool = False
     offer: Offer | None = None
-    is_end: bool = False
+    is_fin: bool = False
 
 
 @cache
@@ -72,21 +72,23 @@ def _link(is_reply: bool, mode: int) -> Link:
 
 
 def pack(burst: Burst, snr_db: float) -> tuple[bytes, Array]:
-    """The format and the symbols, coded for the SNR at which the other end hears this one."""
-    quarter_db = int(np.clip(4 * burst.heard_db, -128, 127))
-    listing = b"".join(_PIECE.pack(*piece[:3], len(piece.content)) for piece in burst.pieces)
+    """The format and the symbols, coded for the SNR that the other end has reported."""
+    quarter_db = int(np.clip(4 * burst.snr_report_db, -128, 127))
+    listing = b"".join(
+        _SEGMENT.pack(*segment[:3], len(segment.content)) for segment in burst.segments
+    )
     if burst.is_reply:
-        contents = b"".join(bytes(piece.content) for piece in burst.pieces)
+        contents = b"".join(bytes(segment.content) for segment in burst.segments)
         data = (
             _REPLY.pack(burst.session, burst.serial, quarter_db)
-            + bytes([len(burst.pieces)])
+            + bytes([len(burst.segments)])
             + listing
             + contents
         )
     else:
         offer = json.dumps(burst.offer).encode() if burst.offer else b""
         data = (
-            _FORWARD.pack(burst.session, burst.serial, quarter_db, burst.is_end, len(offer))
+            _FORWARD.pack(burst.session, burst.serial, quarter_db, burst.is_fin, len(offer))
             + offer
             + listing
         )
@@ -96,35 +98,39 @@ def pack(burst: Burst, snr_db: float) -> tuple[bytes, Array]:
         if i == 0 or row[0] <= snr_db
     )
     coded = encode_payload(_link(burst.is_reply, mode), data)
-    bare = [] if burst.is_reply else [piece.content for piece in burst.pieces if len(piece.content)]
+    bare = (
+        []
+        if burst.is_reply
+        else [segment.content for segment in burst.segments if len(segment.content)]
+    )
     return _HEADER.pack(burst.is_reply, mode, len(coded)), np.concatenate([coded, *bare])
 
 
-def _pieces(listing: bytes, contents: Array | bytes) -> list[Piece]:
-    pieces, first = [], 0
-    for *name, size in _PIECE.iter_unpack(listing):
-        pieces.append(Piece(name[0], name[1], name[2], contents[first : first + size]))
+def _segments(listing: bytes, contents: Array | bytes) -> list[Segment]:
+    segments, first = [], 0
+    for *name, size in _SEGMENT.iter_unpack(listing):
+        segments.append(Segment(name[0], name[1], name[2], contents[first : first + size]))
         first += size
     if first != len(contents):
-        raise ValueError("its pieces do not add up")
-    return pieces
+        raise ValueError("its segments do not add up")
+    return segments
 
 
 def _parse_reply(data: bytes) -> Burst:
     session, serial, quarter_db = _REPLY.unpack_from(data)
-    end = _REPLY.size + 1 + data[_REPLY.size] * _PIECE.size
-    pieces = _pieces(data[_REPLY.size + 1 : end], data[end:])
-    return Burst(session, serial, quarter_db / 4, pieces, True)
+    end = _REPLY.size + 1 + data[_REPLY.size] * _SEGMENT.size
+    segments = _segments(data[_REPLY.size + 1 : end], data[end:])
+    return Burst(session, serial, quarter_db / 4, segments, True)
 
 
 def _parse_forward(data: bytes, bare: Array) -> Burst:
-    session, serial, quarter_db, is_end, size = _FORWARD.unpack_from(data)
+    session, serial, quarter_db, is_fin, size = _FORWARD.unpack_from(data)
     end = _FORWARD.size + size
     offer = Offer(*json.loads(data[_FORWARD.size : min(end, 512)])) if size else None
     if offer and tuple(map(type, offer)) != (str, str, int):
         raise ValueError("its offer is malformed")
-    pieces = _pieces(data[end:], bare)
-    return Burst(session, serial, quarter_db / 4, pieces, False, offer, bool(is_end))
+    segments = _segments(data[end:], bare)
+    return Burst(session, serial, quarter_db / 4, segments, False, offer, bool(is_fin))
 
 
 def parse(data: bytes, is_reply: bool, bare: Array) -> Burst:

@@ -33,13 +33,13 @@ def datagrams(file: Outgoing) -> Iterator[bytes]:
 
 
 class Collector:
-    """Keeps to the first transfer that it hears, and passes over all else."""
+    """Reassembles the first transfer that it receives, and only counts any other's datagrams."""
 
     def __init__(self, target: PendingFile, max_size: int = MAX_FILE_BYTES) -> None:
         self._target, self._max_size = target, max_size
         self._transfer: tuple[bytes, int, int] | None = None
         self.file: Incoming | None = None
-        self.strangers = self.too_large = 0
+        self.foreign_datagrams = self.too_large = 0
 
     @property
     def is_complete(self) -> bool:
@@ -57,6 +57,6 @@ class Collector:
                 Incoming(self._target, payload, count),
             )
         if self.file is None or self._transfer != (tag, count, payload):
-            self.strangers += 1
+            self.foreign_datagrams += 1
         else:
             self.file.store_one(number, datagram[HEADER.size :])

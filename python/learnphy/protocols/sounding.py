@@ -36,7 +36,7 @@ def burst(mod: Modulation, number: int) -> tuple[bytes, Array]:
     return _HEADER.pack(number, modulation_name(mod)), points[labels]
 
 
-class Heard(NamedTuple):
+class SoundingBurst(NamedTuple):
     number: int
     modulation: bytes
     y: Array
@@ -46,9 +46,9 @@ class Heard(NamedTuple):
         return known_labels(derive_seed(_SEED, self.number), SYMBOLS, count)
 
 
-def heard(format_bytes: bytes, y: Array, noise_var: float) -> Heard | None:
+def parse(format_bytes: bytes, y: Array, noise_var: float) -> SoundingBurst | None:
     """None for a burst that is no sounding."""
     if not _HEADER.matches(format_bytes) or len(y) != SYMBOLS:
         return None
     number, name = _HEADER.unpack(format_bytes)
-    return Heard(number, name, y, noise_var)
+    return SoundingBurst(number, name, y, noise_var)

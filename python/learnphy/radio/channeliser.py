@@ -1,4 +1,4 @@
-"""Cuts channels out of a piece of a recording, by one large FFT and a small inverse for each."""
+"""A fast-convolution channeliser: one large FFT, and a small inverse FFT for each channel."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from .spectrum import HALF_BAND, Band
 
 #: A spectral line this far above the median is not noise, which gets there once in 2^20 bins.
 _SIGNIFICANT = 20
+#: The symbol rates that are searched, as multiples of the band's measured width.
+_RATE_RANGE = (0.75, 1.33)
 
 
 class Channeliser:
@@ -40,11 +42,15 @@ class Channeliser:
 
     def is_crowded(self, centre: float, width: float) -> bool:
         """Whether there is more power just outside a signal's band than within it."""
-        whole, inner = (self._bins(centre, reach * width) for reach in (1, HALF_BAND))
+        whole, inner = (self._bins(centre, half_width * width) for half_width in (1, HALF_BAND))
         return bool(np.vdot(whole, whole).real > 2 * np.vdot(inner, inner).real)
 
     def symbol_rate(self, band: Band) -> float | None:
-        """The spectral line of the squared envelope, as in Oerder and Meyr's timing estimator."""
+        """The frequency of the spectral line of the squared envelope, or None if there is none.
+
+        It is the line that Oerder and Meyr use in "Digital filter and square timing recovery"
+        (1988).
+        """
         from scipy import ndimage
 
         size = self._fft.next_fast_len(round(3 * band.width * self.size), real=True)
@@ -54,9 +60,11 @@ class Channeliser:
         now = min(max((band.time - self._first) * size // self.size, 0), len(power) - 1)
         level = envelope[now]
         is_on = (envelope > 0.65 * level) & (envelope < 2 * level)
-        ripple = (np.minimum(power, 4 * level) - envelope) * is_on / (level + np.float32(1e-35))
-        low, high = (round(share * band.width * self.size) for share in (0.75, 1.33))
-        lines = np.abs(self._fft.rfft(ripple, 2 * size)[2 * low : 2 * high]) ** 2
+        fluctuation = (
+            (np.minimum(power, 4 * level) - envelope) * is_on / (level + np.float32(1e-35))
+        )
+        low, high = (round(factor * band.width * self.size) for factor in _RATE_RANGE)
+        lines = np.abs(self._fft.rfft(fluctuation, 2 * size)[2 * low : 2 * high]) ** 2
         if not lines.max() > _SIGNIFICANT * np.median(lines):
             return None
         return (low + int(lines.argmax()) / 2) / self.size

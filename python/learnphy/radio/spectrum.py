@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array
 
-#: Half the width of a burst's spectrum, in symbol rates.
+#: Half the width of a burst's spectrum, in symbol rates: (1 + the roll-off of 0.35) / 2.
 HALF_BAND = 0.675
 MOST_SAMPLES_PER_SYMBOL = 1000
 
@@ -20,6 +20,10 @@ _TONE_BINS = 9
 #: A row of the spectrogram is as long as so many FFTs, and averages twice as many by overlap.
 _ROW_FFTS = 16
 _NOVEL_ROWS = 6
+#: The depths below a peak at which its width is measured, as fractions of its prominence.
+_HALF_POWER, _FOOT = 0.5, 0.85
+#: A raised-cosine spectrum's width at half power, over its width at that foot.
+_FOOT_TO_WIDTH = 0.87
 
 
 @dataclass(frozen=True)
@@ -69,17 +73,18 @@ def _plateaus(density: Array, averages: int) -> Iterator[tuple[float, float, flo
     from scipy import ndimage, signal
 
     size = len(density)
+    # A morphological opening removes the tones.
     smooth = ndimage.grey_opening(density, _TONE_BINS, mode="wrap") + 1e-10 * density.max()
     smooth = ndimage.convolve1d(smooth, np.ones(5) / 5, mode="wrap") + 1e-300
     shift = int(smooth.argmin())  # so that no band lies across the ends
     smooth = np.append(np.roll(smooth, -shift), smooth[shift])
-    least_db = max(18 / averages**0.5, 1)  # above the ripple of noise
+    least_db = max(18 / averages**0.5, 1)  # a periodogram's deviation falls in this way
     peaks = signal.find_peaks(10 * np.log10(smooth), prominence=least_db)[0]
     # An echo can cut a band in two at half power, so each peak is also measured near its foot.
-    for depth in (0.5, 0.85):
+    for depth in (_HALF_POWER, _FOOT):
         _, heights, lefts, rights = signal.peak_widths(smooth, peaks, depth)
         for height, left, right in zip(heights, lefts, rights, strict=True):
-            width = (right - left) * (1 if depth == 0.5 else 0.87)
+            width = (right - left) * (1 if depth == _HALF_POWER else _FOOT_TO_WIDTH)
             if width >= _LEAST_BINS and 0.8 / MOST_SAMPLES_PER_SYMBOL < width / size < 0.62:
                 level = max(np.median(smooth[int(left) : int(right) + 1]), height)
                 yield wrapped(((left + right) / 2 + shift) / size), width / size, level

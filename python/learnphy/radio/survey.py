@@ -26,20 +26,25 @@ from .spectrum import (
     wrapped,
 )
 
-#: The recording is examined in overlapping stretches of samples.
-_STRETCH, _HOP = 2**19, 2**19 - 2**16
+#: The recording is examined in overlapping segments of samples.
+_SEGMENT, _HOP = 2**19, 2**19 - 2**16
 #: A narrow band is examined for so many symbols, as far as the largest FFT allows.
 _SYMBOLS, _LARGEST_FFT = 2**14, 2**23
 #: The overview of a long file has up to so many spectra, each of so many samples.
 _CELLS, _CELL = 8192, 4096
 #: Limits on the work, in samples transformed or searched. They bound the time on any recording.
-_BUDGET, _SWEEP_BUDGET = 2**26, 2**24
+_BUDGET, _GRID_BUDGET = 2**26, 2**24
 #: A band that has failed so often belongs to somebody else.
 _MOST_TRIES = 4
-#: Carrier searches, in symbol rates: the receiver's default, room for drift, and the survey's own.
-_NARROW, _ROOMY, _WIDE = 0.025, 0.125, 0.2
+#: Carrier search ranges, in symbol rates: the default, one with room for drift, and the survey's.
+_DEFAULT_RANGE, _DRIFT_RANGE, _SURVEY_RANGE = 0.025, 0.125, 0.2
 #: In place of a centre of 0, for which the front end would leave out its channel filter.
 _NEARLY_ZERO = 1e-12
+#: Larger samples are corrupt, and their squares would come near to overflowing float32.
+_MAX_SAMPLE = 1e15
+#: The relative errors allowed in a symbol rate: from the synchroniser's clock estimate, and from
+#: the spectral line of the envelope.
+_CLOCK_TOLERANCE, _LINE_TOLERANCE = 5e-5, 1e-4
 
 
 @dataclass(frozen=True)
@@ -48,11 +53,11 @@ class Layout:
     centre: float  #: in cycles a sample, as it lies in the recording
     mirrored: bool = False
     found: bool = False  #: whether a preamble and a header confirmed it
-    max_offset: float = _NARROW  #: the carrier search that the receiver needs, in symbol rates
+    max_offset: float = _DEFAULT_RANGE  #: the carrier search that is needed, in symbol rates
 
 
 @dataclass(frozen=True)
-class _Heard:
+class _Detection:
     """The bursts in some samples at 2 a symbol."""
 
     offsets: list[float]  #: of their carriers, in symbol rates, before any mirror is undone
@@ -60,18 +65,18 @@ class _Heard:
     mirrored: bool
 
 
-def _listen(samples: Array, max_offset: float, enough: int) -> _Heard | None:
+def _detect_bursts(samples: Array, max_offset: float, enough: int) -> _Detection | None:
     for mirrored in (False, True):
         synchroniser, whole = lib.burst_synchroniser(max_offset), list[Any]()
         for first in range(0, len(samples), 2**15):
-            piece = samples[first : first + 2**15]
-            whole += synchroniser.push(piece.conj() if mirrored else piece)
+            chunk = samples[first : first + 2**15]
+            whole += synchroniser.push(chunk.conj() if mirrored else chunk)
             if len(whole) >= enough:
                 break
         if bursts := whole or synchroniser.finish():
             offsets = [x["frequency_offset"] * (-1 if mirrored else 1) for x in bursts]
             clock = float(np.median([x["clock_offset"] for x in whole or [{"clock_offset": 0}]]))
-            return _Heard(offsets, clock, mirrored)
+            return _Detection(offsets, clock, mirrored)
         # The preamble is real, so a mirrored burst shows as a preamble with a bad header.
         if not synchroniser.bad_headers():
             break
@@ -91,11 +96,16 @@ def _in_range(ratio: float) -> float:
     return min(max(ratio, 2.0), MOST_SAMPLES_PER_SYMBOL)
 
 
-def _cleaned(samples: Array) -> Array:
+def _fits(band: Band, ratio: float) -> bool:
+    """Whether the band is within half an octave of the width that so many samples a symbol give."""
+    return 0.7 < band.width * ratio < 1.4
+
+
+def _without_dc(samples: Array) -> Array:
     """Without DC, and without the wild values that the synchroniser also drops."""
     parts = samples.view(np.float32)
-    if len(parts) and not -1e15 < parts.min() <= parts.max() < 1e15:
-        parts[~(np.abs(parts) < 1e15)] = 0
+    if len(parts) and not -_MAX_SAMPLE < parts.min() <= parts.max() < _MAX_SAMPLE:
+        parts[~(np.abs(parts) < _MAX_SAMPLE)] = 0
     if len(parts):
         samples -= samples.mean()
     return samples
@@ -121,49 +131,49 @@ class _Search:
 
     def run(self) -> Layout:
         firsts = []
-        for first in self._pipe_stretches() if self._recording.is_pipe else self._file_stretches():
+        for first in self._pipe_segments() if self._recording.is_pipe else self._file_segments():
             firsts.append(first)
-            if layout := self._plain() or self._as_expected() or self._by_spectrum():
+            if layout := self._at_baseband() or self._as_expected() or self._by_spectrum():
                 return layout
             if self._work > _BUDGET:
                 break
         self._work = 0
         for first in firsts[:3]:
             self._load(first)
-            if layout := self._by_sweep():
+            if layout := self._by_grid_search():
                 return layout
         ratio = self._expected or 2.0
-        max_offset = _ROOMY if ratio != 2 and self._centre is None else _NARROW
+        max_offset = _DRIFT_RANGE if ratio != 2 and self._centre is None else _DEFAULT_RANGE
         return Layout(ratio, self._centre or 0.0, max_offset=max_offset)
 
     def _load(self, first: int) -> int:
         self._first, self._channelisers = first, {}
-        self._samples = _cleaned(self._recording.peek([first], _STRETCH)[0])
-        self._work += _STRETCH // 8
+        self._samples = _without_dc(self._recording.peek([first], _SEGMENT)[0])
+        self._work += _SEGMENT // 8
         return first
 
-    def _pipe_stretches(self) -> Iterator[int]:
+    def _pipe_segments(self) -> Iterator[int]:
         first = unseen = 0
         while len(self._recording.peek([unseen], 1, waits=True)[0]):
             yield self._load(first)
             unseen = first + len(self._samples)
-            first += _HOP * (len(self._samples) == _STRETCH)
+            first += _HOP * (len(self._samples) == _SEGMENT)
 
-    def _file_stretches(self) -> Iterator[int]:
+    def _file_segments(self) -> Iterator[int]:
         """The start, then where something new appears, then the rest from the busiest down."""
-        total = self._recording.reach
+        total = self._recording.peek_limit
         if total:
             yield self._load(0)
-        if total <= _STRETCH:
+        if total <= _SEGMENT:
             return
         places = np.linspace(0, total - _CELL, min(total // _CELL, _CELLS)).astype(np.int64)
         overview = np.concatenate([self._overview(x) for x in np.array_split(places, 32)])
-        lead = min(places[1], _STRETCH // 2) + 2**15
+        lead = min(places[1], _SEGMENT // 2) + 2**15
         novel = (max(places[row] - lead, 0) for row in islice(novel_rows(overview), 24))
         activity = np.log1p(overview / (np.median(overview, axis=0) + 1e-300)).sum(1)
         seen = [0]
         for first in chain(novel, places[np.argsort(-activity)] // _HOP * _HOP):
-            if all(abs(first - other) > _STRETCH - _HOP for other in seen):
+            if all(abs(first - other) > _SEGMENT - _HOP for other in seen):
                 seen.append(int(first))
                 yield self._load(int(first))
 
@@ -172,30 +182,32 @@ class _Search:
         cells = np.zeros((len(places), _CELL), np.complex64)
         for cell, samples in zip(cells, self._recording.peek(places.tolist(), _CELL), strict=True):
             cell[: len(samples)] = samples
-        return welch(_cleaned(cells.ravel()).reshape(len(places), 2, -1), 128, 0).min(1)
+        return welch(_without_dc(cells.ravel()).reshape(len(places), 2, -1), 128, 0).min(1)
 
     def _channeliser(self, width: float) -> Channeliser:
-        size = _STRETCH
+        size = _SEGMENT
         while size * width < _SYMBOLS and size < _LARGEST_FFT:
             size *= 4
         if size not in self._channelisers:
-            first, samples = max(self._first - (size - _STRETCH) // 4, 0), self._samples
-            if size > _STRETCH:
-                samples = _cleaned(self._recording.peek([first], size)[0])
+            first, samples = max(self._first - (size - _SEGMENT) // 4, 0), self._samples
+            if size > _SEGMENT:
+                samples = _without_dc(self._recording.peek([first], size)[0])
             self._channelisers[size] = Channeliser(samples, first, size)
             self._work += size // 2
         return self._channelisers[size]
 
-    def _plain(self) -> Layout | None:
+    def _at_baseband(self) -> Layout | None:
         """2 samples a symbol at the centre needs no filter, and so no SciPy."""
         if self._ratio not in (None, 2) or self._centre:
             return None
-        heard = _listen(self._samples, _NARROW, 1)
-        if not heard:
+        detection = _detect_bursts(self._samples, _DEFAULT_RANGE, 1)
+        if not detection:
             return None
         centre = _NEARLY_ZERO if _has_strong_edges(self._samples) else 0.0
-        is_near = abs(heard.offsets[0]) <= _NARROW
-        return Layout(2.0, centre, heard.mirrored, True, _NARROW if is_near else 3 * _NARROW)
+        is_near = abs(detection.offsets[0]) <= _DEFAULT_RANGE
+        return Layout(
+            2.0, centre, detection.mirrored, True, _DEFAULT_RANGE if is_near else 3 * _DEFAULT_RANGE
+        )
 
     def _as_expected(self) -> Layout | None:
         if not self._expected or (self._expected == 2 and not self._centre and not self._ratio):
@@ -209,13 +221,13 @@ class _Search:
         bands = [
             Band(x.centre, x.width, x.density, x.time + self._first)
             for x in find_bands(self._samples)
-            if (not self._ratio or 0.7 < x.width * self._ratio < 1.4)
+            if (not self._ratio or _fits(x, self._ratio))
             and (self._centre is None or abs(wrapped(x.centre - self._centre)) < 0.4 * x.width)
         ]
         tries = {band: sum(map(band.resembles, self._failed)) for band in bands}
         # The strongest first, so that a signal comes before its image from I/Q imbalance.
-        bands.sort(key=lambda x: (tries[x], x.width * _STRETCH < _SYMBOLS / 8, -x.density))
-        is_last = len(self._samples) < _STRETCH  # any other leaves work for those after it
+        bands.sort(key=lambda x: (tries[x], x.width * _SEGMENT < _SYMBOLS / 8, -x.density))
+        is_last = len(self._samples) < _SEGMENT  # any other leaves work for those after it
         limit = _BUDGET if is_last else min(self._work + _BUDGET // 4, _BUDGET)
         for band in bands:
             if self._work > limit or tries[band] >= _MOST_TRIES:
@@ -228,7 +240,7 @@ class _Search:
         return None
 
     def _ratios(self, band: Band) -> Iterator[float]:
-        if self._expected and 0.7 < band.width * self._expected < 1.4:
+        if self._expected and _fits(band, self._expected):
             yield self._expected
         if self._ratio:
             return
@@ -237,18 +249,18 @@ class _Search:
         rate = channeliser.symbol_rate(band)
         # A short, weak burst has an inexact line or none, but `tx` uses a whole number.
         whole = _in_range(float(round(1 / (rate or band.width))))
-        if (abs(whole * rate - 1) < 4e-4) if rate else whole <= 32:
+        if (abs(whole * rate - 1) < 4 * _LINE_TOLERANCE) if rate else whole <= 32:
             yield whole
-        if rate and abs(whole * rate - 1) > 1e-4:
-            yield _in_range(_rounded(1 / rate, 1e-4))
+        if rate and abs(whole * rate - 1) > _LINE_TOLERANCE:
+            yield _in_range(_rounded(1 / rate, _LINE_TOLERANCE))
 
-    def _by_sweep(self) -> Layout | None:
+    def _by_grid_search(self) -> Layout | None:
         """With a known symbol rate, every centre can be tried, whatever the spectrum shows."""
         if not self._expected or self._centre is not None:
             return None
-        step = 2 * _WIDE / self._expected
+        step = 2 * _SURVEY_RANGE / self._expected
         for centre in sorted(np.arange(-0.5, 0.5, step), key=abs):
-            if self._work > _SWEEP_BUDGET:
+            if self._work > _GRID_BUDGET:
                 break
             if layout := self._confirm(self._expected, float(centre)):
                 return layout
@@ -257,28 +269,28 @@ class _Search:
     def _confirm(self, ratio: float, centre: float) -> Layout | None:
         channeliser = self._channeliser(1 / ratio)
         size = round(2 * channeliser.size / ratio)
-        samples = channeliser.baseband(centre, 1 / ratio, (HALF_BAND + _WIDE) / ratio, size)
+        samples = channeliser.baseband(centre, 1 / ratio, (HALF_BAND + _SURVEY_RANGE) / ratio, size)
         self._work += size + 2 * len(samples)
-        heard = _listen(samples, _WIDE, 8)
-        if not heard:
+        detection = _detect_bursts(samples, _SURVEY_RANGE, 8)
+        if not detection:
             return None
         if not self._ratio:
-            measured = 2 * channeliser.size / size * (1 + heard.clock_offset)
-            is_right = ratio == self._expected and abs(measured / ratio - 1) < 5e-5
-            ratio = ratio if is_right else _in_range(_rounded(measured, 5e-5))
-        carriers = centre + np.array(heard.offsets) / ratio
+            measured = 2 * channeliser.size / size * (1 + detection.clock_offset)
+            is_right = ratio == self._expected and abs(measured / ratio - 1) < _CLOCK_TOLERANCE
+            ratio = ratio if is_right else _in_range(_rounded(measured, _CLOCK_TOLERANCE))
+        carriers = centre + np.array(detection.offsets) / ratio
         if self._centre is None:
             centre = wrapped(float(np.median(carriers)))
             # So near to DC, a DC blocker could take the signal's own mean.
             centre = 0.0 if abs(centre * ratio) < 0.02 else centre
-        reach = max(abs(wrapped(float(x) - centre)) * ratio for x in carriers) + 0.005
+        largest_offset = max(abs(wrapped(float(x) - centre)) * ratio for x in carriers) + 0.005
         is_crowded = channeliser.is_crowded(centre, 1 / ratio)
         if ratio == 2 and not centre and is_crowded:
             centre = _NEARLY_ZERO
         # Room for drift widens the channel filter too, which a close neighbour does not allow.
         is_tight = is_crowded or self._centre is not None or (ratio == 2 and not centre)
-        max_offset = min(max(reach, _NARROW if is_tight else _ROOMY), 0.3)
-        return Layout(ratio, centre, heard.mirrored, True, max_offset)
+        max_offset = min(max(largest_offset, _DEFAULT_RANGE if is_tight else _DRIFT_RANGE), 0.3)
+        return Layout(ratio, centre, detection.mirrored, True, max_offset)
 
 
 def survey(

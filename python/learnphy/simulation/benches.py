@@ -15,11 +15,11 @@ from .experiment import Experiment
 from .feedback_bench import FeedbackBench
 
 
-def _levelled(y: Array, clean: Array) -> tuple[Array, float]:
-    """What pilots would give a usual receiver: the best gain, and all that is left as noise."""
+def _equalised(y: Array, clean: Array) -> tuple[Array, float]:
+    """Divides by the least-squares gain, as pilots would, and takes the residual's power as N0."""
     gain = np.sum(y * clean.conj()) / np.sum(np.abs(clean) ** 2)
-    levelled = y / (gain or 1)
-    return levelled, float(np.mean(np.abs(levelled - clean) ** 2))
+    equalised = y / (gain or 1)
+    return equalised, float(np.mean(np.abs(equalised - clean) ** 2))
 
 
 class Bench:
@@ -31,7 +31,7 @@ class Bench:
         self.channel = registry.channel(experiment.channel)
         self.label = f"{self.link}, {self.channel}"
         self.k = self.link.k
-        #: Long enough to hide Python's share, and short enough to stay in the cache.
+        #: Long enough to hide Python's overhead, and short enough to stay in the cache.
         self.batch_frames = max(16, 2**18 // self.link.code.n)
 
     def point(self, counts: Counts, snr_db: float) -> dict[str, Any]:
@@ -46,7 +46,7 @@ class Bench:
         x = self.link.transmit(bits)
         y, h = self.channel.apply(x, noise_var, derive_seed(seed, 1))
         if self.channel.is_impaired:
-            y, noise_var = _levelled(y, x if h is None else h * x)
+            y, noise_var = _equalised(y, x if h is None else h * x)
         decoded = self.link.receive_with_status(y, noise_var, h)
         wrong = np.bincount(np.flatnonzero(decoded.bits != bits) // self.k, minlength=frames)
         return Counts.of_frames(

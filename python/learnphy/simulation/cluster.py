@@ -9,13 +9,13 @@ from typing import Any
 from ..core.counts import Counts
 from ..core.errors import DataLostError, quoted, require
 from ..native import lib
-from .workers import Batch, Parcel, run_batches
+from .workers import Batch, ExperimentBundle, run_batches
 
 _SECONDS_TO_CONNECT = 10
 
 
-def _kept(parcel: Parcel) -> Parcel:
-    return parcel
+def _identity(bundle: ExperimentBundle) -> ExperimentBundle:
+    return bundle
 
 
 def _run(version: str, *task: Any) -> tuple[list[Counts], float, str]:
@@ -39,7 +39,7 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise ValueError(f"no Dask scheduler answers at {quoted(address)}: {error}") from None
         self._warn, self._targets = warn, {lib.simd_target()}
-        self._parcel: tuple[str, Any] = ("", None)
+        self._bundle: tuple[str, Any] = ("", None)
         self._slots, self._counted = 0, -float("inf")
         if not self._client.nthreads():
             warn("The cluster has no workers yet: waiting for one")
@@ -50,13 +50,16 @@ class Cluster:
                 self._slots, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         return max(self._slots, 1)
 
-    def submit(self, parcel: Parcel, snr_db: float, batches: Sequence[Batch]) -> Any:
+    def submit(self, bundle: ExperimentBundle, snr_db: float, batches: Sequence[Batch]) -> Any:
         with self._explained():
-            if self._parcel[0] != parcel.fingerprint:
+            if self._bundle[0] != bundle.fingerprint:
                 # A task and not scattered data, which would be lost with the worker that held it.
-                self._parcel = parcel.fingerprint, self._client.submit(_kept, parcel, pure=False)
+                self._bundle = (
+                    bundle.fingerprint,
+                    self._client.submit(_identity, bundle, pure=False),
+                )
             return self._client.submit(
-                _run, lib.version, self._parcel[1], snr_db, batches, pure=False
+                _run, lib.version, self._bundle[1], snr_db, batches, pure=False
             )
 
     def result(self, future: Any) -> tuple[list[Counts], float]:

@@ -13,7 +13,7 @@ from typing import Any
 from ..core.counts import Counts
 from ..core.errors import DataLostError
 from ..native import keep_freed_memory
-from .workers import Batch, Parcel, Threads, run_batches
+from .workers import Batch, ExperimentBundle, Threads, run_batches
 
 #: A shorter sweep would be over before the processes had started.
 _SECONDS_OF_THREADS = 0.5
@@ -40,7 +40,7 @@ class Cores(Threads):
         super().__init__(jobs)
         self._due = time.monotonic() + (_SECONDS_OF_THREADS if self.slots() > 1 else float("inf"))
         self._processes: ProcessPoolExecutor | None = None
-        self._greetings: list[Future[int]] = []
+        self._startup_tasks: list[Future[int]] = []
 
     def _start_processes(self) -> None:
         self._due = float("inf")
@@ -50,26 +50,28 @@ class Cores(Threads):
             # They inherit the mask, so Ctrl-C reaches only this process.
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             try:
-                self._greetings = [self._processes.submit(os.getpid) for _ in range(self.slots())]
+                self._startup_tasks = [
+                    self._processes.submit(os.getpid) for _ in range(self.slots())
+                ]
             finally:
                 signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     @property
     def has_processes(self) -> bool:
-        return bool(self._greetings) and all(
-            x.done() and not x.exception() for x in self._greetings
+        return bool(self._startup_tasks) and all(
+            x.done() and not x.exception() for x in self._startup_tasks
         )
 
-    def submit(self, parcel: Parcel, snr_db: float, batches: Sequence[Batch]) -> Any:
-        if sum(map(len, parcel.contents.values())) <= _MOST_BYTES:
+    def submit(self, bundle: ExperimentBundle, snr_db: float, batches: Sequence[Batch]) -> Any:
+        if sum(map(len, bundle.contents.values())) <= _MOST_BYTES:
             if time.monotonic() > self._due:
                 self._start_processes()
             if self._processes and self.has_processes:
                 try:
-                    return self._processes.submit(run_batches, parcel, snr_db, batches)
+                    return self._processes.submit(run_batches, bundle, snr_db, batches)
                 except BrokenExecutor:
                     raise DataLostError(_LOST) from None
-        return super().submit(parcel, snr_db, batches)
+        return super().submit(bundle, snr_db, batches)
 
     def result(self, future: Any) -> tuple[list[Counts], float]:
         try:

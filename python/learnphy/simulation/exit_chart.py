@@ -1,4 +1,8 @@
-"""EXIT curves of the demapper, the URC and the RSC, and a real decoder's path between them."""
+"""EXIT curves of the demapper, the URC and the RSC, and a real decoder's path between them.
+
+The method is from ten Brink, "Convergence behavior of iteratively decoded parallel concatenated
+codes" (2001).
+"""
 
 from typing import Any
 
@@ -13,6 +17,8 @@ from ..modulations.base import Modulation
 from ..modulations.information import bit_uncertainty
 
 _PRIORS = np.linspace(0, 1, 21)
+#: The trajectory ends once an iteration adds less mutual information than this, in bits.
+_LEAST_PROGRESS = 2e-4
 
 
 def _information(llrs: Array, bits: Array) -> float:
@@ -21,11 +27,13 @@ def _information(llrs: Array, bits: Array) -> float:
 
 
 def _gaussian_priors(bits: Array, information: float, rng: np.random.Generator) -> Array:
-    """Consistent Gaussian LLRs that carry this much about the bits."""
+    """Consistent Gaussian LLRs of this mutual information, by inverting ten Brink's J function."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(60)
     sigmas = np.linspace(0, 12, 600)[:, None]
-    lost = bit_uncertainty(sigmas**2 / 2 + sigmas * nodes, np.ones(1)) @ weights / weights.sum()
-    sigma = np.interp(information, 1 - lost, sigmas[:, 0])
+    equivocation = (
+        bit_uncertainty(sigmas**2 / 2 + sigmas * nodes, np.ones(1)) @ weights / weights.sum()
+    )
+    sigma = np.interp(information, 1 - equivocation, sigmas[:, 0])
     return sigma**2 * (bits - 0.5) + sigma * rng.standard_normal(bits.shape)
 
 
@@ -62,7 +70,7 @@ def exit_chart(
         prior = rsc.extrinsic(to_outer[:, np.argsort(inner_order)])[1][:, inner_order]
         before, known = known, _information(prior, inner_bits)
         trajectory.append([known, trajectory[-1][1]])
-        if known - before < 2e-4:
+        if known - before < _LEAST_PROGRESS:
             break
 
     return {

@@ -15,7 +15,8 @@ from ..results.schema import FORMAT_VERSION, Result
 from .benches import bench_of
 from .checkpoint import Checkpoint
 from .experiment import Experiment
-from .workers import Batch, Parcel, Threads, Workers
+from .workers import Batch, Threads, Workers
+from .workers import ExperimentBundle as Parcel
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ class Batch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Parcel:
+class ExperimentBundle:
     """An experiment with the contents of its files, so that it runs where those are not."""
 
     fingerprint: str
@@ -31,7 +31,7 @@ class Parcel:
     contents: Mapping[str, bytes]
 
     @classmethod
-    def of(cls, experiment: Experiment) -> "Parcel":
+    def of(cls, experiment: Experiment) -> "ExperimentBundle":
         contents = {
             name + path.suffix: path.read_bytes()
             for name, paths in experiment.files().items()
@@ -50,15 +50,15 @@ class Parcel:
 
 
 def run_batches(
-    parcel: Parcel, snr_db: float, batches: Sequence[Batch]
+    bundle: ExperimentBundle, snr_db: float, batches: Sequence[Batch]
 ) -> tuple[list[Counts], float]:
     """The counts of each batch, and the seconds that they took.
 
     Decoders own their scratch memory, so each thread keeps a bench of its own.
     """
-    if getattr(_of_this_thread, "fingerprint", None) != parcel.fingerprint:
-        _of_this_thread.bench = parcel.bench()
-        _of_this_thread.fingerprint = parcel.fingerprint
+    if getattr(_of_this_thread, "fingerprint", None) != bundle.fingerprint:
+        _of_this_thread.bench = bundle.bench()
+        _of_this_thread.fingerprint = bundle.fingerprint
     started = time.perf_counter()
     counts = [_of_this_thread.bench.run(snr_db, *batch) for batch in batches]
     return counts, time.perf_counter() - started
@@ -71,7 +71,7 @@ class Workers(Protocol):
     def slots(self) -> int:
         """The tasks that can run at once."""
 
-    def submit(self, parcel: Parcel, snr_db: float, batches: Sequence[Batch]) -> Any:
+    def submit(self, bundle: ExperimentBundle, snr_db: float, batches: Sequence[Batch]) -> Any:
         """A future of run_batches()."""
 
     def result(self, future: Any) -> tuple[list[Counts], float]: ...
@@ -91,8 +91,8 @@ class Threads:
     def slots(self) -> int:
         return self._jobs
 
-    def submit(self, parcel: Parcel, snr_db: float, batches: Sequence[Batch]) -> Any:
-        return self._pool.submit(run_batches, parcel, snr_db, batches)
+    def submit(self, bundle: ExperimentBundle, snr_db: float, batches: Sequence[Batch]) -> Any:
+        return self._pool.submit(run_batches, bundle, snr_db, batches)
 
     def result(self, future: Any) -> tuple[list[Counts], float]:
         return future.result()

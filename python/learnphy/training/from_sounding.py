@@ -11,7 +11,7 @@ from ..core.progress import Progress
 from ..modulations.base import Modulation
 from ..modulations.fitted import FittedModulation, losses
 from ..native import lib
-from ..protocols.sounding import LEAST_BURSTS, PLANE, Heard
+from ..protocols.sounding import LEAST_BURSTS, PLANE, SoundingBurst
 
 
 class Samples(NamedTuple):
@@ -20,7 +20,7 @@ class Samples(NamedTuple):
     noise_var: float
 
     @classmethod
-    def of(cls, bursts: Sequence[Heard], count: int) -> "Samples":
+    def of(cls, bursts: Sequence[SoundingBurst], count: int) -> "Samples":
         if not bursts:
             raise ValueError("too many of the sounding's bursts are missing: record it again")
         labels, y = [x.labels(count) for x in bursts], [x.y for x in bursts]
@@ -33,8 +33,8 @@ class Samples(NamedTuple):
         return Samples(self.labels, self.y + noise, self.noise_var + extra)
 
     def gmi(self, mod: Modulation, most: int = 2**20) -> float:
-        lost = losses(mod, self.labels[:most], self.y[:most], self.noise_var)
-        return float(mod.bits_per_symbol - lost.mean())
+        loss = losses(mod, self.labels[:most], self.y[:most], self.noise_var)
+        return float(mod.bits_per_symbol - loss.mean())
 
 
 def _noise_to_add(samples: Samples, mod: Modulation, wanted: float) -> float:
@@ -47,7 +47,7 @@ def _noise_to_add(samples: Samples, mod: Modulation, wanted: float) -> float:
     return low
 
 
-def _moved(plane: Samples, model: FittedModulation, new: FittedModulation) -> Samples:
+def _nearest_samples(plane: Samples, model: FittedModulation, new: FittedModulation) -> Samples:
     """The new points were never sent. So each takes the samples of the sounded points nearest to
     it, moved by the small difference that the model expects."""
     from scipy.spatial import KDTree
@@ -63,8 +63,8 @@ def _moved(plane: Samples, model: FittedModulation, new: FittedModulation) -> Sa
 
 
 def train(
-    bursts: Sequence[Heard], mod: Modulation, new_bits: int | None, wanted_gmi: float | None,
-    seed: int, progress: Progress,
+    bursts: Sequence[SoundingBurst], mod: Modulation, new_bits: int | None,
+    wanted_gmi: float | None, seed: int, progress: Progress,
 ) -> tuple[FittedModulation, dict[str, float]]:  # fmt: skip
     """A demapper for `mod`, or new points of `new_bits` with theirs. Also the held-out GMIs."""
     if len(bursts) < LEAST_BURSTS:
@@ -95,5 +95,7 @@ def train(
         with seeded(seed):
             model = ChannelModel.fit(FittedModulation.fit(PLANE, *plane), plane.noise_var, progress)
             result = points_for(model, new_bits, plane.noise_var, seed, progress)
-            figures["gmi_points"] = _moved(plane_held, model.modulation(PLANE), result).gmi(result)
+            figures["gmi_points"] = _nearest_samples(
+                plane_held, model.modulation(PLANE), result
+            ).gmi(result)
     return result, {name: round(float(value), 4) for name, value in figures.items()}

@@ -1,4 +1,4 @@
-"""Finds good labels for given points by annealed swaps."""
+"""Finds good labels for given points by binary switching with simulated annealing."""
 
 import numpy as np
 
@@ -18,11 +18,11 @@ def _posteriors(points: Array, noise_var: float, order: int) -> tuple[Array, Arr
 
 
 def relabel(
-    points: Array, noise_var: float, rng: np.random.Generator, sweeps: int, heat: float
+    points: Array, noise_var: float, rng: np.random.Generator, sweeps: int, first_temperature: float
 ) -> Array:
     """The same points in a new order, so that those easily confused differ in few bits.
 
-    `heat` is the first temperature: near 0.3 forgets the given labels, and 0.05 only mends them.
+    A `first_temperature` near 0.3 forgets the given labels, and one of 0.05 only refines them.
     """
     count = len(points)
     posteriors, weights = _posteriors(points, noise_var, 5)
@@ -32,14 +32,16 @@ def relabel(
     confusion /= max(confusion.sum(1).mean(), 1e-30)
 
     signs = 1.0 - 2.0 * label_bits(count.bit_length() - 1)
-    pull = confusion @ signs
-    for temperature in np.geomspace(heat, 0.005, sweeps):
+    local_field = confusion @ signs
+    for temperature in np.geomspace(first_temperature, 0.005, sweeps):
         for i, noise in zip(rng.permutation(count), rng.gumbel(size=(count, count)), strict=True):
-            # The gain from each swap. Gumbel noise then draws one by its Boltzmann odds.
+            # The gain from each swap. The Gumbel-max trick draws one by its Boltzmann weight.
             change = signs - signs[i]
-            gains = (change * (pull[i] - pull - confusion[i, :, None] * change)).sum(1) / 4
+            gains = (change * (local_field[i] - local_field - confusion[i, :, None] * change)).sum(
+                1
+            ) / 4
             j = np.argmax(gains + temperature * noise)
-            pull += np.outer(confusion[i] - confusion[j], change[j])
+            local_field += np.outer(confusion[i] - confusion[j], change[j])
             signs[[i, j]] = signs[[j, i]]
     return points[np.argsort(labels_of(signs < 0))]
 
@@ -51,8 +53,8 @@ def best_labels(points: Array, snr_db: float, seed: int, progress: Progress = SI
     for attempt in progress.over(
         "Swapping labels", range(max(2, min(60, 2**19 // len(points) ** 2)))
     ):
-        heat = 0.3 if attempt % 4 == 0 else rng.uniform(0.08, 0.2)
-        trial = relabel(best, noise_var * rng.uniform(0.7, 3), rng, 150, heat)
+        first_temperature = 0.3 if attempt % 4 == 0 else rng.uniform(0.08, 0.2)
+        trial = relabel(best, noise_var * rng.uniform(0.7, 3), rng, 150, first_temperature)
         if (found := gmi(Modulation(trial), snr_db)) > most:
             best, most = trial, found
     return best

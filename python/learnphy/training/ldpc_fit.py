@@ -12,14 +12,17 @@ from ..modulations.information import bit_uncertainty, gmi, noise_nodes
 from ..native import lib
 from .point_search import Objective
 
+#: The fraction of the GMI that may be traded for better protection of the first bits.
 _GMI_TO_SPARE = 0.003
+#: A trial must win by so many standard deviations of a Poisson count of errors.
+_SIGNIFICANCE = 1.5
 
 
 def _reordered(points: Array, order: Array) -> Array:
     return points[np.argsort(labels_of(label_bits(len(order))[:, order]))]
 
 
-def _tilted(points: Array, noise_var: float, fading: bool) -> Iterator[Array]:
+def _unequally_protected(points: Array, noise_var: float, fading: bool) -> Iterator[Array]:
     """The best points nearby if the first bit counts for more, or the last for less."""
     objective = Objective(len(points).bit_length() - 1, noise_var, fading, 0, 6)
     for first, last in ((1, 0.8), (1.2, 1), (1.1, 0.87), (1.15, 0.85)):
@@ -44,19 +47,21 @@ def for_nr_ldpc(points: Array, snr_db: float, rate: float, fading: bool, frames:
     )
     channel = registry.channel("rayleigh" if fading else "awgn")
 
-    def lost(trial: Array, trial_db: float, count: int) -> int:
+    def frame_errors(trial: Array, trial_db: float, count: int) -> int:
         built = link(code, Modulation(trial))
         bits = lib.random_bits(1, count * code.k).reshape(count, -1)
         y, h = channel.apply(built.transmit(bits), noise_var_of(trial_db), 2)
         return int((built.receive(y, noise_var_of(trial_db), h) != bits).any(1).sum())
 
     points, rising = _reordered(points, order), np.arange(snr_db - 10, snr_db + 20, 0.2)
-    waterfall = next((db for db in rising if lost(points, db, 200) < 10), snr_db)
-    least = lost(points, waterfall, frames)
+    waterfall = next((db for db in rising if frame_errors(points, db, 200) < 10), snr_db)
+    least = frame_errors(points, waterfall, frames)
 
     def consider(trial: Array) -> None:
         nonlocal points, least
-        if (errors := lost(trial, waterfall, frames)) < least - 1.5 * np.sqrt(least):
+        if (errors := frame_errors(trial, waterfall, frames)) < least - _SIGNIFICANCE * np.sqrt(
+            least
+        ):
             points, least = trial, errors
 
     for place in range(width - 1):
@@ -65,7 +70,7 @@ def for_nr_ldpc(points: Array, snr_db: float, rate: float, fading: bool, frames:
         consider(_reordered(points, order))
     if width <= 6:  # beyond that it takes minutes
         floor = (1 - _GMI_TO_SPARE) * gmi(Modulation(points), snr_db, fading)
-        for trial in _tilted(points, noise_var, fading):
+        for trial in _unequally_protected(points, noise_var, fading):
             if gmi(Modulation(trial), snr_db, fading) >= floor:
                 consider(trial)
     return points

@@ -39,7 +39,7 @@ def descend(
     optimiser: torch.optim.Optimizer, loss: Callable[[], Tensor], steps: int, stage: str,
     progress: Progress,
 ) -> None:  # fmt: skip
-    """Gradient steps, with the learning rate falling to a hundredth along a cosine."""
+    """Gradient steps, with cosine annealing of the learning rate to a hundredth."""
     rate = optimiser.param_groups[0]["lr"]
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, steps, rate / 100)
     for _ in progress.over(stage, range(steps)):
@@ -166,7 +166,7 @@ def train_modem(recipe: Recipe, progress: Progress = SILENT) -> Modem:
 
 
 def train_demapper(points: Array, recipe: Recipe, progress: Progress = SILENT) -> Modem:
-    """Networks for points that stay as they are."""
+    """Networks for a fixed constellation."""
     with seeded(recipe.seed):
         modem = _new_modem(recipe.system, recipe.bits, points)
         _fit_demapper(modem, recipe, recipe.steps, progress)

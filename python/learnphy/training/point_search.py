@@ -20,10 +20,13 @@ from ..nn.networks import bit_table, log_likelihoods, normalised
 from ..nn.state import as_complex, as_pairs
 from .labelling import relabel
 
+#: The log-sum-exp of M powers is above their maximum by at most ln(M) over this.
+_PEAK_SHARPNESS = 30
+
 
 def soft_papr(points: Tensor) -> Tensor:
     """A smooth peak power, for points of mean power 1."""
-    return torch.logsumexp(30 * points.square().sum(1), 0) / 30
+    return torch.logsumexp(_PEAK_SHARPNESS * points.square().sum(1), 0) / _PEAK_SHARPNESS
 
 
 class Objective:
@@ -55,12 +58,12 @@ class Objective:
         odds = (scores - scores.detach().amax(1, keepdim=True)).clamp(min=-40).exp()
         sums = (odds @ torch.cat([self._bits, 1 - self._bits], 1)).unflatten(0, (len(points), -1))
         one, zero = sums.chunk(2, -1)
-        lost = torch.log2((one + zero) / torch.where(self._bits[:, None] > 0, one, zero))
-        cost = ((lost @ self.bit_weights).double() @ self._weights).mean()
+        loss = torch.log2((one + zero) / torch.where(self._bits[:, None] > 0, one, zero))
+        cost = ((loss @ self.bit_weights).double() @ self._weights).mean()
         return cost + self._papr_weight * soft_papr(points)
 
     def descend(self, start: Array, steps: int) -> tuple[float, Array]:
-        """The nearest minimum, and its points."""
+        """The nearest local minimum by L-BFGS, and its points."""
         free = as_pairs(unit_power(start)).requires_grad_()
         optimiser = torch.optim.LBFGS(
             [free], max_iter=steps, history_size=20, tolerance_change=1e-7,
@@ -83,11 +86,11 @@ def _starts(bits: int, rng: np.random.Generator, noise_var: float) -> Iterator[A
     shaped = [gray.qam(count)]
     shaped += [gray.apsk(2**ring_bits, count >> ring_bits) for ring_bits in range(bits // 2 + 1)]
     for points in shaped[: 1 + (bits > 1)] if bits <= 2 else shaped:
-        # A nudge, since a symmetric start is a saddle point.
+        # A perturbation, since a symmetric start is a saddle point.
         yield unit_power(points) + 0.01 * rng.normal(size=(count, 2)) @ [1, 1j]
     for _ in range(8 if bits <= 5 else 2 if bits == 6 else 0):
         cloud = unit_power(np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count)))
-        yield relabel(cloud, noise_var, rng, sweeps=60, heat=0.3)
+        yield relabel(cloud, noise_var, rng, sweeps=60, first_temperature=0.3)
 
 
 def search_points(
@@ -99,6 +102,7 @@ def search_points(
     progress: Progress,
     objective: Callable[..., Objective] = Objective,
 ) -> Array:
+    """Multi-start local search, then basin hopping over positions and labels."""
     rng = np.random.default_rng(seed)
     rough = objective(bits, noise_var, fading, papr_weight, 5 if fading or bits > 6 else 6)
     starts = list(_starts(bits, rng, noise_var))
@@ -108,10 +112,15 @@ def search_points(
 
     for attempt in progress.over("Swapping labels", range(24 if bits <= 6 else 4)):
         if attempt % 2:
-            shaken = relabel(points, noise_var, rng, sweeps=30, heat=rng.uniform(0.02, 0.08))
+            perturbed = relabel(
+                points, noise_var, rng, sweeps=30, first_temperature=rng.uniform(0.02, 0.08)
+            )
         else:
-            shaken = points + 0.5 * math.sqrt(noise_var) * rng.normal(size=(2**bits, 2)) @ [1, 1j]
-        if (result := rough.descend(shaken, steps))[0] < cost:
+            perturbed = points + 0.5 * math.sqrt(noise_var) * rng.normal(size=(2**bits, 2)) @ [
+                1,
+                1j,
+            ]
+        if (result := rough.descend(perturbed, steps))[0] < cost:
             cost, points = result
 
     fine = objective(

@@ -1,9 +1,16 @@
-"""A tail-biting BCJR on tables, in torch, so that gradients can pass through it."""
+"""A tail-biting BCJR on tables, in torch, so that gradients can pass through it.
+
+The algorithm is from Bahl, Cocke, Jelinek and Raviv, "Optimal decoding of linear codes for
+minimizing symbol error rate" (1974).
+"""
 
 import torch
 from torch import Tensor
 
+#: Steps around the circle before the frame starts, in which the state metrics forget their start.
 _WARM_UP = 20
+#: Limits that keep products of probabilities within float32.
+_MIN_LOG_METRIC, _MAX_PRIOR = -20, 18
 
 
 def windows(bits: Tensor, window: int) -> Tensor:
@@ -21,16 +28,17 @@ def branch_likelihoods(tables: Tensor, values: Tensor, gains: Tensor, heavy_tail
     [frames, k, streams].
     """
     values, gains = (x.permute(2, 1, 0)[:, :, None] for x in (values, gains))
-    misses = (values - gains * tables[:, None, :, None]).square()
-    scores = (-2 * misses.log1p() if heavy_tails else -0.5 * misses).sum(0)
-    return (scores - scores.detach().amax(1, keepdim=True)).clamp(min=-20).exp()
+    squared_errors = (values - gains * tables[:, None, :, None]).square()
+    # With heavy tails, this is the log density of Student's t with 3 degrees of freedom.
+    scores = (-2 * squared_errors.log1p() if heavy_tails else -0.5 * squared_errors).sum(0)
+    return (scores - scores.detach().amax(1, keepdim=True)).clamp(min=_MIN_LOG_METRIC).exp()
 
 
 def extrinsic(likelihoods: Tensor, prior: Tensor) -> Tensor:
     """Extrinsic LLRs [frames, k] of the bit that enters at each step."""
     k, branches, frames = likelihoods.shape
     states = branches // 2
-    one = prior.T.clamp(-18, 18)
+    one = prior.T.clamp(-_MAX_PRIOR, _MAX_PRIOR)
     bit_weights = torch.stack([(-one).sigmoid(), one.sigmoid()], 1)[:, None]
     weights = (likelihoods.view(k, states, 2, frames) * bit_weights).view(k, branches, frames)
 

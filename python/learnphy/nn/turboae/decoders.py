@@ -14,8 +14,8 @@ class IterativeDecoder(nn.Module):
         super().__init__()
         self.sizes = sizes
         # With no interleaver there is nothing to iterate over, and one network sees every stream.
-        count, heard = (2 * sizes.iterations, 2) if sizes.interleaved else (1, sizes.streams)
-        inputs, width, depth = heard + sizes.features, sizes.decoder_width, sizes.decoder_layers
+        count, received = (2 * sizes.iterations, 2) if sizes.interleaved else (1, sizes.streams)
+        inputs, width, depth = received + sizes.features, sizes.decoder_width, sizes.decoder_layers
         self.stages = nn.ModuleList(
             Recurrent(inputs, width, depth, outputs)
             if sizes.decoder == "gru"
@@ -29,10 +29,13 @@ class IterativeDecoder(nn.Module):
         prior = y.new_zeros(*y.shape[:2], self.sizes.features)
         if not self.sizes.interleaved:
             return self.stages[0](torch.cat([y, prior], -1))[..., 0]
-        back = order.argsort()
-        second = y[..., 1:2] if self.sizes.streams == 3 else y[:, back, 1:]
-        heard = torch.cat([y[..., :1], second], -1), torch.cat([y[:, order, :1], y[..., -1:]], -1)
+        deinterleave = order.argsort()
+        second = y[..., 1:2] if self.sizes.streams == 3 else y[:, deinterleave, 1:]
+        received = (
+            torch.cat([y[..., :1], second], -1),
+            torch.cat([y[:, order, :1], y[..., -1:]], -1),
+        )
         for index, stage in enumerate(self.stages[:-1]):
-            extrinsic = stage(torch.cat([heard[index % 2], prior], -1)) - prior
-            prior = extrinsic[:, back if index % 2 else order]
-        return self.stages[-1](torch.cat([heard[1], prior], -1))[:, back, 0]
+            extrinsic = stage(torch.cat([received[index % 2], prior], -1)) - prior
+            prior = extrinsic[:, deinterleave if index % 2 else order]
+        return self.stages[-1](torch.cat([received[1], prior], -1))[:, deinterleave, 0]

@@ -12,7 +12,7 @@ from .sizes import Sizes
 
 
 def straight_through_sign(x: Tensor) -> Tensor:
-    """+1 or -1, with the gradient of x where |x| <= 1."""
+    """The straight-through estimator: +1 or -1, with the gradient of x where |x| <= 1."""
     clipped = x.clamp(-1, 1)
     return torch.where(x >= 0, 1.0, -1.0) + (clipped - clipped.detach())
 
@@ -79,7 +79,7 @@ class LearnedEncoder(nn.Module):
         signs = 2 * self._every_window()[0][..., None] - 1
         stream: Any
         for stream, table in zip(self.streams, tables, strict=True):
-            for layer in stream.layers:  # large enough to bend, or the outputs would be near linear
+            for layer in stream.layers:  # large enough to leave the ELU's linear range
                 layer.weight.mul_(1.5 / layer.weight.flatten(1).norm(dim=1).mean())
             hidden = stream.hidden(signs)[:, self.sizes.window // 2].double().cpu()
             stream.last.weight.copy_(torch.linalg.pinv(hidden) @ table.double().cpu())

@@ -35,7 +35,7 @@ class Saved(NamedTuple):
 
 
 def interleaver(k: int) -> Array:
-    """Every a-th bit around the ring, with the a that keeps neighbours furthest apart."""
+    """A relative-prime interleaver of the largest spread, or an S-random one for a long frame."""
 
     def spread(stride: int) -> int:
         gaps = np.arange(1, min(k // 2, math.isqrt(2 * k)) + 1)

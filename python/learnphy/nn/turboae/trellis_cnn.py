@@ -1,8 +1,9 @@
 """An iterative CNN decoder whose weights begin as the encoder's trellis.
 
 A CNN of this cost does not find the parity structure of a strong encoder from random weights. So
-this one has a channel for each state, and gated layers that each pass beliefs one place along the
-frame, in both directions and at all places at once. Training then adapts it to the channel.
+this one has a channel for each state, and gated layers that each pass the state metrics of
+the BCJR algorithm (alpha and beta) one place along the frame, at all places at once. Training then
+adapts it to the channel.
 """
 
 import torch
@@ -14,10 +15,17 @@ from .sizes import Sizes
 
 #: Stronger signals are scaled down to this, the top of the training range.
 _LARGEST_GAIN = 3.0
+#: Limits that keep products of probabilities within float32: on a received value, on a log branch
+#: metric relative to the best, and on an a-priori LLR.
+_MAX_VALUE, _MIN_LOG_METRIC, _MAX_PRIOR = 50, -16, 14
+#: The first log weight of a transition that the trellis lacks. It is finite, so it can be trained.
+_NO_TRANSITION = -24.0
+#: The stopping rule: every LLR has kept its sign since the last iteration, and is larger than this.
+_STOP_LLR = 4
 
 
-class Listener(nn.Module):
-    """From what was received at one place to a score for each branch."""
+class BranchMetricNetwork(nn.Module):
+    """One trellis step's log branch metrics (log gamma): Gaussian, plus a learned correction."""
 
     def __init__(self, streams: int, width: int, branches: int) -> None:
         super().__init__()
@@ -31,16 +39,18 @@ class Listener(nn.Module):
         self.gaussian.weight.copy_(torch.cat([tables, -tables.square() / 2]).T)
 
     def forward(self, values: Tensor, gains: Tensor) -> Tensor:
-        quieter = _LARGEST_GAIN / gains.clamp(min=_LARGEST_GAIN)
+        attenuation = _LARGEST_GAIN / gains.clamp(min=_LARGEST_GAIN)
         values, gains, streams = (
-            (values * quieter).clamp(-50, 50),
-            gains * quieter,
+            (values * attenuation).clamp(-_MAX_VALUE, _MAX_VALUE),
+            gains * attenuation,
             values.shape[-1],
         )
         learned = self.learned(torch.cat([values.asinh(), gains - 1], -1))
-        trust = 2 * learned[..., :streams].sigmoid() * gains
+        reliability = 2 * learned[..., :streams].sigmoid() * gains
         correction = learned[..., streams:] * gains.mean(-1, keepdim=True)
-        return self.gaussian(torch.cat([trust * values, trust * gains], -1)) + correction
+        return (
+            self.gaussian(torch.cat([reliability * values, reliability * gains], -1)) + correction
+        )
 
 
 class Component(nn.Module):
@@ -50,40 +60,39 @@ class Component(nn.Module):
         super().__init__()
         branches = 2**sizes.window
         self.states, self.depth, self.delay = branches // 2, sizes.decoder_layers, sizes.window // 2
-        self.listener = Listener(streams, sizes.decoder_width, branches)
+        # `listener` and `spread` are keys in the weights files, so they keep these names.
+        self.listener = BranchMetricNetwork(streams, sizes.decoder_width, branches)
         self._mirror = mirrored(branches)
-        leaves = torch.arange(branches)[:, None] // 2 == torch.arange(self.states)
+        leaves_state = torch.arange(branches)[:, None] // 2 == torch.arange(self.states)
         #: The convolution from the states at one place to the branches at the next, as logarithms.
-        self.spread = nn.Parameter(torch.where(leaves, 0.0, -24.0).repeat(2, 1, 1))
+        self.spread = nn.Parameter(torch.where(leaves_state, 0.0, _NO_TRANSITION).repeat(2, 1, 1))
         self.prior_weight = nn.Parameter(torch.ones(sizes.iterations))
 
-    def listen(self, values: Tensor, gains: Tensor) -> Tensor:
+    def branch_metrics(self, values: Tensor, gains: Tensor) -> Tensor:
         scores = self.listener(values, gains).roll(self.delay, 1).permute(2, 1, 0).contiguous()
-        return (scores - scores.detach().amax(0)).clamp(min=-16).exp()
+        return (scores - scores.detach().amax(0)).clamp(min=_MIN_LOG_METRIC).exp()
 
     def forward(
-        self, heard: Tensor, prior: Tensor, beliefs: Tensor, iteration: int
+        self, gamma: Tensor, prior: Tensor, state_metrics: Tensor, iteration: int
     ) -> tuple[Tensor, Tensor]:
-        """The extrinsic LLRs [place, frame], and the beliefs for the next iteration to go
-        on from.
-        """
+        """Returns extrinsic LLRs [place, frame], and the state metrics for the next iteration."""
         states, shape = self.states, prior.shape
         prior = (prior * self.prior_weight[min(iteration, len(self.prior_weight) - 1)]).clamp(
-            -14, 14
+            -_MAX_PRIOR, _MAX_PRIOR
         )
-        heard = heard.view(states, 2, *shape)
-        gate = (heard * torch.stack([(-prior).sigmoid(), prior.sigmoid()])).flatten(0, 1)
+        gamma = gamma.view(states, 2, *shape)
+        gate = (gamma * torch.stack([(-prior).sigmoid(), prior.sigmoid()])).flatten(0, 1)
         gates = torch.stack([gate, gate[self._mirror].flip(1)]).view(2, 2, states, *shape)
         spread = self.spread.exp()
         for _ in range(self.depth):
-            low, high = torch.bmm(spread, beliefs.flatten(2)).view_as(gates).unbind(1)
-            beliefs = torch.addcmul(low * gates[:, 0], high, gates[:, 1]).roll(1, 2)
-            beliefs = beliefs / beliefs.detach().sum(1, keepdim=True)
+            low, high = torch.bmm(spread, state_metrics.flatten(2)).view_as(gates).unbind(1)
+            state_metrics = torch.addcmul(low * gates[:, 0], high, gates[:, 1]).roll(1, 2)
+            state_metrics = state_metrics / state_metrics.detach().sum(1, keepdim=True)
 
-        behind = beliefs[1, [branch // 2 for branch in self._mirror[:states]]].flip(1)
-        paths = (beliefs[0, :, None] * heard).view(2, states, *shape).sum(0) * behind
+        beta = state_metrics[1, [branch // 2 for branch in self._mirror[:states]]].flip(1)
+        paths = (state_metrics[0, :, None] * gamma).view(2, states, *shape).sum(0) * beta
         zero, one = (paths.view(-1, 2, *shape).sum(0) + 1e-30).log()
-        return one - zero, beliefs
+        return one - zero, state_metrics
 
 
 class TrellisCnn(nn.Module):
@@ -101,33 +110,35 @@ class TrellisCnn(nn.Module):
     def iterate(
         self, values: Tensor, gains: Tensor, order: Tensor, most: int, stop_early: bool
     ) -> tuple[Tensor, Tensor, Tensor]:
-        """The LLRs, and for each frame its iterations and whether its decisions settled."""
+        """The LLRs, and for each frame its iterations and whether its decisions converged."""
         frames, k, _ = values.shape
         first, second = self.parts
-        heard = [
-            first.listen(values[..., :-1], gains[..., :-1]),
-            second.listen(values[..., -1:], gains[..., -1:]),
+        gamma = [
+            first.branch_metrics(values[..., :-1], gains[..., :-1]),
+            second.branch_metrics(values[..., -1:], gains[..., -1:]),
         ]
-        beliefs = [values.new_ones(2, first.states, k, frames)] * 2
-        back, active = order.argsort(), torch.arange(frames, device=values.device)
+        state_metrics = [values.new_ones(2, first.states, k, frames)] * 2
+        deinterleave, active = order.argsort(), torch.arange(frames, device=values.device)
         from_second = before = values.new_zeros(k, frames)
-        llrs, used, settled = (
+        llrs, used, converged = (
             before.clone(),
             torch.zeros_like(active),
             torch.zeros_like(active).bool(),
         )
         for iteration in range(most):
-            from_first, beliefs[0] = first(heard[0], from_second, beliefs[0], iteration)
-            from_second, beliefs[1] = second(heard[1], from_first[order], beliefs[1], iteration)
-            from_second = from_second[back]
+            from_first, state_metrics[0] = first(gamma[0], from_second, state_metrics[0], iteration)
+            from_second, state_metrics[1] = second(
+                gamma[1], from_first[order], state_metrics[1], iteration
+            )
+            from_second = from_second[deinterleave]
             now = from_first + from_second
-            done = (now * before.sign() > 4).all(0)
-            llrs[:, active], used[active], settled[active], before = now, iteration + 1, done, now
+            done = (now * before.sign() > _STOP_LLR).all(0)
+            llrs[:, active], used[active], converged[active], before = now, iteration + 1, done, now
             if stop_early and done.any():
                 active, from_second, before = (x[..., ~done] for x in (active, from_second, before))
-                heard, beliefs = (
-                    [x[..., ~done].contiguous() for x in pair] for pair in (heard, beliefs)
+                gamma, state_metrics = (
+                    [x[..., ~done].contiguous() for x in pair] for pair in (gamma, state_metrics)
                 )
                 if not len(active):
                     break
-        return llrs.T, used, settled
+        return llrs.T, used, converged

@@ -56,14 +56,14 @@ class Recording:
         #: Sentences for the user. A pipe can add one as it ends.
         self.notes = contents.notes
         #: How many samples peek() can reach: all of a file, or the prefix of a pipe.
-        self.reach = PREFIX_BYTES // contents.encoding.sample_bytes
+        self.peek_limit = PREFIX_BYTES // contents.encoding.sample_bytes
         if source.size is not None:
             self._measure(source.size)
 
     def _measure(self, size: int) -> None:
         extents = self._contents.extents
         held = sum(max(min(length, size - offset), 0) for offset, length in extents)
-        self.reach, spare = divmod(held, self._contents.encoding.sample_bytes)
+        self.peek_limit, spare = divmod(held, self._contents.encoding.sample_bytes)
         if any(length != TO_THE_END and offset + length > size for offset, length in extents):
             self.notes.append(CUT_OFF)
         elif spare:
@@ -117,14 +117,17 @@ class Recording:
     def peek(self, firsts: Sequence[int], count: int, waits: bool = False) -> list[Array]:
         """`count` samples from each of `firsts`, without using up a pipe.
 
-        There are fewer at the end of `reach`, and where a pipe pauses unless this `waits`.
+        There are fewer at `peek_limit`, and where a pipe pauses unless this `waits`.
         """
         self._check_unread()
         with ExitStack() as stack:
             source = self._pipe or stack.enter_context(closing(File(self._contents.data_path)))
             reader, pieces = Reader(self._contents, source), []
             for first in firsts:
-                samples, held = np.empty(max(min(count, self.reach - first), 0), np.complex64), 0
+                samples, held = (
+                    np.empty(max(min(count, self.peek_limit - first), 0), np.complex64),
+                    0,
+                )
                 reader.seek(first)
                 with suppress(TimeoutError):
                     while more := reader.read_into(samples[held:], None if waits else _PAUSE):

@@ -25,7 +25,7 @@ class Samples:
             .to(self.device)
         )
 
-    def heard(
+    def through_channel(
         self, x: Tensor, lowest_db: float, highest_db: float, seed: int
     ) -> tuple[Tensor, Tensor]:
         """values and gains, in x's shape, at SNRs spread over a range.

@@ -1,4 +1,4 @@
-"""Judges encoder tables, and finds the best whose entries are parities of the window."""
+"""Scores encoder tables, and finds the best whose entries are parities of the window."""
 
 import itertools
 import math
@@ -34,7 +34,7 @@ def error_floor(tables: Tensor, snr_db: float) -> Tensor:
     return (means[0] * means[1]).mean() / 2
 
 
-class Judge:
+class TableCost:
     """The mean log BER over three SNRs around the design one. Lower is better."""
 
     def __init__(self, channel: Channel, k: int, snr_db: float, heavy_tails: bool) -> None:
@@ -51,8 +51,10 @@ class Judge:
         return float(np.log([*rates, floor + rates[1] / 30]).mean())
 
 
-def best_parity_tables(streams: int, window: int, judge: Judge, effort: float, seed: int) -> Array:
-    """Rounds of trials, each on fewer candidates and more frames."""
+def best_parity_tables(
+    streams: int, window: int, cost: TableCost, effort: float, seed: int
+) -> Array:
+    """Successive elimination: each round simulates fewer candidates on more frames."""
     bits = label_bits(window)
     parities = (1.0 - 2 * (bits @ bits.T % 2)).astype(np.float32)
     taps = range(1, 2**window, 2)  # a shifted pattern is the same code
@@ -62,6 +64,6 @@ def best_parity_tables(streams: int, window: int, judge: Judge, effort: float, s
     np.random.default_rng(seed).shuffle(candidates)
     candidates = candidates[: math.ceil(2000 * effort)]
     for tried, kept in ((4_000, 150), (60_000, 12), (1_000_000, 1)):
-        candidates.sort(key=lambda x, tried=tried: judge(parities[x], math.ceil(tried * effort)))  # type: ignore[misc]
+        candidates.sort(key=lambda x, tried=tried: cost(parities[x], math.ceil(tried * effort)))  # type: ignore[misc]
         candidates = candidates[:kept]
     return parities[candidates[0]]

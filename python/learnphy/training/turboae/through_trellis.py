@@ -12,7 +12,12 @@ from ...nn.turboae.bcjr import branch_likelihoods, extrinsic, windows
 from ...nn.turboae.model import TurboAE
 from ..session import Session
 from .samples import Samples
-from .table_search import Judge, best_parity_tables, error_floor
+from .table_search import TableCost, best_parity_tables, error_floor
+
+#: The range of training SNRs, from the design SNR. It lies lower, where a batch has errors.
+_WATERFALL_DB = (-1.75, -0.5)
+#: The weight in the loss of the log error floor, which a batch is too small to show.
+_FLOOR_WEIGHT = 0.004
 
 
 class TrellisTraining(nn.Module):
@@ -24,18 +29,19 @@ class TrellisTraining(nn.Module):
         super().__init__()
         self.model, self.is_new = model, is_new
         self.snr_db, self.heavy_tails, self.steps = snr_db, heavy_tails, steps
+        self._waterfall_db = snr_db + _WATERFALL_DB[0], snr_db + _WATERFALL_DB[1]
         self.tables = nn.Parameter(model.encoder.eval().tables())
         self.register_buffer("start", self.tables.detach().clone())
 
     def run(self, samples: Samples, session: Session, seed: int) -> None:
-        judge = Judge(samples.channel, samples.k, self.snr_db, self.heavy_tails)
+        cost = TableCost(samples.channel, samples.k, self.snr_db, self.heavy_tails)
         effort, sizes = min(self.steps / 300, 1), self.model.sizes
 
         @torch.no_grad()
         def search() -> None:
             self.start.copy_(
                 torch.from_numpy(
-                    best_parity_tables(sizes.streams, sizes.window, judge, effort, seed)
+                    best_parity_tables(sizes.streams, sizes.window, cost, effort, seed)
                 )
             )
             self.tables.copy_(self.start)
@@ -44,7 +50,9 @@ class TrellisTraining(nn.Module):
         def build_networks() -> None:
             # Noisy gradients can also lead away from a good start, so the better set is kept.
             tried = math.ceil(4_000_000 * effort)
-            best = min(self.start, self._constrained(), key=lambda x: judge(x.cpu().numpy(), tried))
+            best = min(
+                self.start, self._power_normalised(), key=lambda x: cost(x.cpu().numpy(), tried)
+            )
             self.model.encoder.imitate(best)
             self.model.encoder.freeze(self.model.order)
             tables = self.model.encoder.tables()
@@ -54,24 +62,24 @@ class TrellisTraining(nn.Module):
         if self.is_new:
             session.once("Searching parity tables", search)
         if not sizes.binary:
-            self._shape_tables(samples, session)
+            self._train_tables(samples, session)
         session.once("Building the networks", build_networks)
-        self._teach_listeners(samples, session)
+        self._train_branch_metrics(samples, session)
         self._tune_decoder(samples, session)
 
-    def _constrained(self) -> Tensor:
+    def _power_normalised(self) -> Tensor:
         return (self.tables - self.tables.mean()) / self.tables.std(correction=0)
 
-    def _shape_tables(self, samples: Samples, session: Session) -> None:
+    def _train_tables(self, samples: Samples, session: Session) -> None:
         order, window = self.model.order, self.model.sizes.window
-        back, optimiser = order.argsort(), session.adam([self.tables], 0.01)
+        deinterleave, optimiser = order.argsort(), session.adam([self.tables], 0.01)
         for index, seed in session.steps("Training the tables", self.steps):
-            tables, bits = self._constrained(), samples.bits(max(6400 // samples.k, 2), seed)
+            tables, bits = self._power_normalised(), samples.bits(max(6400 // samples.k, 2), seed)
             indices = [windows(bits, window)] * (len(tables) - 1) + [
                 windows(bits[:, order], window)
             ]
             x = torch.stack([table[i] for table, i in zip(tables, indices, strict=True)], -1)
-            values, gains = samples.heard(x, self.snr_db - 1.75, self.snr_db - 0.5, seed)
+            values, gains = samples.through_channel(x, *self._waterfall_db, seed)
             first, second = (
                 branch_likelihoods(tables[own], values[..., own], gains[..., own], self.heavy_tails)
                 for own in (slice(-1), slice(-1, None))
@@ -79,16 +87,16 @@ class TrellisTraining(nn.Module):
             from_second = torch.zeros_like(x[..., 0])
             for _ in range(5):
                 from_first = extrinsic(first, from_second)
-                from_second = extrinsic(second, from_first[:, order])[:, back]
+                from_second = extrinsic(second, from_first[:, order])[:, deinterleave]
             loss = binary_cross_entropy_with_logits(from_first + from_second, bits.float())
-            loss = loss + 0.004 * error_floor(tables, self.snr_db + 1).log()
+            loss = loss + _FLOOR_WEIGHT * error_floor(tables, self.snr_db + 1).log()
             session.descend(optimiser, loss, 0.01 * (1 - index / self.steps))
 
-    def _teach_listeners(self, samples: Samples, session: Session) -> None:
-        """Naming the branch that was sent teaches them the channel's likelihood."""
+    def _train_branch_metrics(self, samples: Samples, session: Session) -> None:
+        """Cross-entropy against the branch that was sent teaches the channel's likelihood."""
         model, steps = self.model, 5 * self.steps
-        listeners = nn.ModuleList(part.listener for part in model.decoder.parts)
-        optimiser = session.adam([x for own in listeners for x in own.learned.parameters()], 3e-3)
+        networks = nn.ModuleList(part.listener for part in model.decoder.parts)
+        optimiser = session.adam([x for own in networks for x in own.learned.parameters()], 3e-3)
         faded = replace(samples, channel=registry.channel("rayleigh"))
         for index, seed in session.steps("Learning the channel", steps):
             bits = samples.bits(max(3200 // samples.k, 2), seed)
@@ -96,14 +104,14 @@ class TrellisTraining(nn.Module):
                 x = model.encode(bits)
             # Some fading in Gaussian noise shows them gains that differ between streams.
             source = faded if str(samples.channel) == "awgn" and index % 4 == 0 else samples
-            values, gains = source.heard(x, self.snr_db - 5, self.snr_db + 8, seed)
+            values, gains = source.through_channel(x, self.snr_db - 5, self.snr_db + 8, seed)
             loss = 0
-            for listener, own, seen in zip(
-                listeners, (slice(-1), slice(-1, None)), (bits, bits[:, model.order]), strict=True
+            for network, own, seen in zip(
+                networks, (slice(-1), slice(-1, None)), (bits, bits[:, model.order]), strict=True
             ):
                 branches = windows(seen, model.sizes.window).roll(-(model.sizes.window // 2), 1)
                 loss += cross_entropy(
-                    listener(values[..., own], gains[..., own]).flatten(0, 1), branches.flatten()
+                    network(values[..., own], gains[..., own]).flatten(0, 1), branches.flatten()
                 )
             session.descend(optimiser, loss, 3e-3 * (1 - index / steps))
 
@@ -114,10 +122,8 @@ class TrellisTraining(nn.Module):
         for index, seed in session.steps("Training the decoder", steps):
             bits = samples.bits(max(3200 // samples.k, 2), seed)
             with torch.no_grad():
-                heard = samples.heard(
-                    model.encode(bits), self.snr_db - 1.75, self.snr_db - 0.5, seed
-                )
+                received = samples.through_channel(model.encode(bits), *self._waterfall_db, seed)
             loss = binary_cross_entropy_with_logits(
-                model.decoder(*heard, model.order), bits.float()
+                model.decoder(*received, model.order), bits.float()
             )
             session.descend(optimiser, loss, 0.005 * (1 - index / steps))
