@@ -222,9 +222,9 @@ float equalise(span<const complex> symbols, const known_symbols& known, std::vec
         for (std::size_t i = j; i <= max_taps; ++i) {
             complex_double residual = gram[i][j];
             for (std::size_t c = 0; c < j; ++c)
-                residual -= cholesky[i][c] * std::conj(cholesky[j][c]);
-            cholesky[i][j] =
-                i == j ? std::sqrt(std::max(residual.real(), 1e-9)) : residual / cholesky[j][j];
+                residual -= times(cholesky[i][c], std::conj(cholesky[j][c]));
+            cholesky[i][j] = i == j ? std::sqrt(std::max(residual.real(), 1e-9))
+                                    : residual / cholesky[j][j].real();
         }
         error -= std::norm(cholesky[max_taps][j]);
         if (const double cost = error * (1 + tap_penalty * j / training); cost < best_cost)
@@ -235,7 +235,7 @@ float equalise(span<const complex> symbols, const known_symbols& known, std::vec
         weights[j] = cholesky[max_taps][j];
         for (std::size_t c = j + 1; c < taps; ++c)
             weights[j] -= weights[c] * cholesky[c][j];
-        weights[j] /= cholesky[j][j];
+        weights[j] /= cholesky[j][j].real();
     }
 
     // An MMSE equaliser has the gain 1 - MSE, which is divided out. The limits are SNRs of 50 dB

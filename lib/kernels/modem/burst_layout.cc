@@ -110,10 +110,10 @@ void header_code::write_head(const header& fields, complex* symbols) const
 std::optional<header> header_code::read_head(const complex* symbols, float noise_var) const
 {
     std::array<float, coded_bits> llrs;
+    const float scale = 2 * M_SQRT2 / noise_var;
     for (std::size_t i = 0; i < coded_bits; ++i) {
         const complex symbol = symbols[header_position(i / 2)];
-        llrs[i] =
-            (i % 2 ? symbol.imag() : symbol.real()) * (whitening[i] ? 2 : -2) * M_SQRT2 / noise_var;
+        llrs[i] = (i % 2 ? symbol.imag() : symbol.real()) * (whitening[i] ? scale : -scale);
     }
     std::array<uint8_t, field_bits + crc_bits> bits;
     d_code->decode(llrs, bits);

@@ -17,16 +17,19 @@ constexpr double veto_threshold = 12;
 struct correlations {
     correlations(const complex* symbols, span<const known_symbol> known, const complex* tone)
     {
-        complex sums[3] = {};
+        complex received_sent = 0, received_tone = 0, sent_tone = 0;
         float energy = 0;
-        for (const auto [position, value] : known) {
-            sums[0] += times_conj(symbols[position], value);
-            sums[1] += times_conj(symbols[position], tone[position]);
-            sums[2] += times_conj(value, tone[position]);
+        for (const auto& [position, value] : known) {
+            received_sent += times_conj(symbols[position], value);
+            received_tone += times_conj(symbols[position], tone[position]);
+            sent_tone += times_conj(value, tone[position]);
             energy += power(symbols[position]);
         }
         const float count = known.size();
-        y_a = sums[0] / count, y_t = sums[1] / count, a_t = sums[2] / count, y_y = energy / count;
+        y_a = received_sent / count;
+        y_t = received_tone / count;
+        a_t = sent_tone / count;
+        y_y = energy / count;
     }
 
     //! The mean of |y - gain * a - dc * t|^2, where `dc` is the best for that gain.
