@@ -17,6 +17,11 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'none' if frame_bits else 'part' }
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 - label: bits
@@ -34,7 +39,8 @@ asserts:
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.mapper(${mod}, ${frame_bits})
+  make: >-
+    learnphy.mapper(${mod}, ${frame_bits}, length_tag=${length_tag})
 
 documentation: |
   Maps bits to any constellation, most significant bit first. Pick a spec from the list or
@@ -46,6 +52,9 @@ documentation: |
 
   bits: code bits.
   symbols: one sample a symbol, of mean power 1.
+
+  In a tagged stream, give its Length Tag. Each packet is then padded to whole frames, and the
+  tag's value is rescaled.
 
   Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).

@@ -12,10 +12,17 @@ parameters:
     ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64, gam128, gam256,
     gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
     gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
+- id: estimate
+  label: Estimate Noise
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
 - id: noise_var
   label: Noise Variance
   dtype: real
   default: '0.1'
+  hide: ${ 'all' if estimate else 'none' }
 - id: frame_bits
   label: Frame Bits
   dtype: int
@@ -28,6 +35,16 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
   hide: part
+- id: sync_tag
+  label: Sync Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if sync_tag else 'part' }
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 - label: symbols
@@ -47,15 +64,19 @@ outputs:
   dtype: float
 
 asserts:
+- ${ not (sync_tag and length_tag) }
+- ${ frame_bits or not sync_tag }
 - ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
 - ${ noise_var >= 0 }
 - ${ 0 <= frame_bits <= 2**20 }
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.torch_demapper(${mod}, ${noise_var}, ${frame_bits})
+  make: >-
+    learnphy.torch_demapper(${mod}, 'auto' if ${estimate} else ${noise_var}, ${frame_bits},
+    sync_tag=${sync_tag}, length_tag=${length_tag})
   callbacks:
-  - set_noise_var(${noise_var})
+  - set_noise_var('auto' if ${estimate} else ${noise_var})
 
 documentation: |
   LLRs from the demapper network. It needs torch. Pick a spec from the list or type your own;
@@ -68,6 +89,13 @@ documentation: |
   gains: the channel's gain h for each symbol, where y = h x + noise.
   noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
   llrs: one for each bit.
+
+  Estimate Noise finds the noise variance and the amplitude from the symbols. Their phase must
+  be right, and the data random or scrambled.
+
+  Frames lie end to end from the first item, unless you name a tag. A frame starts at each Sync
+  Tag, with any gap before it. A packet of frames starts at each Length Tag, whose value is
+  rescaled.
 
   Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).

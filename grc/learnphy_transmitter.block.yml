@@ -19,6 +19,11 @@ parameters:
     ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64, gam128, gam256,
     gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
     gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled, '']
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 - label: bits
@@ -36,7 +41,8 @@ asserts:
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.transmitter(${code}, ${mod})
+  make: >-
+    learnphy.transmitter(${code}, ${mod}, length_tag=${length_tag})
 
 documentation: |
   Encodes and maps. Pick a spec from the list or type your own; `learnphy list` prints every
@@ -45,6 +51,9 @@ documentation: |
 
   bits: message bits. A stream that ends within a frame is padded with zeros.
   symbols: one sample a symbol, of mean power 1.
+
+  In a tagged stream, give its Length Tag. Each packet is then padded to whole frames, and the
+  tag's value is rescaled.
 
   Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).

@@ -19,6 +19,11 @@ parameters:
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 - label: bits
@@ -36,7 +41,8 @@ asserts:
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.trellis_encoder(${poly}, ${k}, ${terminated})
+  make: >-
+    learnphy.trellis_encoder(${poly}, ${k}, ${terminated}, length_tag=${length_tag})
 
 documentation: |
   Any recursive rate-1/n convolutional code. The polynomials are feedback/output/output/...,
@@ -45,6 +51,9 @@ documentation: |
 
   bits: k a frame.
   coded: each step's outputs in turn, with the tail if terminated.
+
+  In a tagged stream, give its Length Tag. Each packet is then padded to whole frames, and the
+  tag's value is rescaled.
 
   Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).

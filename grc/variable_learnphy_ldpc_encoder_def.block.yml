@@ -8,25 +8,44 @@ parameters:
   label: Matrix (alist or .qc)
   dtype: file_open
   default: ''
+- id: ndim
+  label: Parallelism
+  dtype: enum
+  default: '0'
+  options: ['0', '1', '2']
+- id: dim1
+  label: Dimension 1
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if int(ndim) >= 1 else 'all' }
+- id: dim2
+  label: Dimension 2
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if int(ndim) >= 2 else 'all' }
 
 value: ${ 'ldpc encoder' }
 
 asserts:
+- ${ dim1 >= 1 and dim2 >= 1 }
 - ${ len(matrix) > 0 }
 
 templates:
   imports: from gnuradio import learnphy
-  var_make: self.${id} = ${id} = learnphy.fec_encoder(learnphy.code('ldpc', matrix=${matrix}))
+  var_make: |-
+    self.${id} = ${id} = ${'[' * int(ndim)}\
+    learnphy.fec_encoder(learnphy.code('ldpc', matrix=${matrix}))\
+    % for size in [dim2, dim1][2 - int(ndim):]:
+     for _ in range(${size})]\
+    % endfor
 
 documentation: |
   Any LDPC code, from its parity-check matrix. k is the number of columns less the rank, and
-  the encoder is derived from the matrix. The decoders need LLRs of true magnitude, such as
-  the learnphy Soft Demapper gives.
+  the encoder is derived from the matrix.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async
-  Encoders. They take k bits and give n. Both definitions need the same code. The frame size
-  is fixed: a tagged packet must be one frame, and an unpacked PDU whole frames. Packed PDUs
-  need one frame, with k and n multiples of 8.
+  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Encoders.
+  They take k bits and give n. Both definitions need the same code. A tagged packet or a PDU may
+  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
   Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).

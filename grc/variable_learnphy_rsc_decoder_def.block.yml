@@ -41,11 +41,33 @@ parameters:
   default: exact
   options: [exact, max-log]
   option_labels: [Exact MAP, Max-log]
+- id: scale
+  label: Soft Value Scale
+  dtype: raw
+  default: '1'
+  options: ['1', '"auto"', '-1']
+  option_labels: [True LLRs, Estimate it, True LLRs of the opposite sign]
+- id: ndim
+  label: Parallelism
+  dtype: enum
+  default: '0'
+  options: ['0', '1', '2']
+- id: dim1
+  label: Dimension 1
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if int(ndim) >= 1 else 'all' }
+- id: dim2
+  label: Dimension 2
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if int(ndim) >= 2 else 'all' }
 
 value: ${ learnphy.fec_decoder(learnphy.code('rsc', n=n, k=k or None, poly=poly, terminated=terminated,
   puncture=puncture or None, interleave=interleave, decoder=decoder)) }
 
 asserts:
+- ${ dim1 >= 1 and dim2 >= 1 }
 - ${ 8 <= n <= 65536 }
 - ${ 0 <= k < n }
 - ${ not (k and puncture) }
@@ -53,19 +75,27 @@ asserts:
 
 templates:
   imports: from gnuradio import learnphy
-  var_make: self.${id} = ${id} = learnphy.fec_decoder(learnphy.code('rsc', n=${n}, k=${k} or None, poly=${poly},
-    terminated=${terminated}, puncture=${puncture} or None, interleave=${interleave}, decoder='${decoder}'))
+  var_make: |-
+    self.${id} = ${id} = ${'[' * int(ndim)}\
+    learnphy.fec_decoder(learnphy.code('rsc', n=${n}, k=${k} or None, poly=${poly},
+        terminated=${terminated}, puncture=${puncture} or None, interleave=${interleave},
+        decoder='${decoder}'), ${scale})\
+    % for size in [dim2, dim1][2 - int(ndim):]:
+     for _ in range(${size})]\
+    % endfor
 
 documentation: |
   A recursive systematic convolutional code of up to 64 states. The polynomials are
   feedback/parity, with more parities for lower rates. Raise the rate either with more message
   bits or with a pattern in which 0 drops a bit.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async
-  Decoders. They take n LLRs, one frame at a time, and give k bits. Where many frames wait,
-  the learnphy Decoder block can be faster. Both definitions need the same code. The frame
-  size is fixed: a tagged packet must be one frame, and an unpacked PDU whole frames. Packed
-  PDUs need one frame, with k and n multiples of 8.
+  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Decoders.
+  They take n LLRs, one frame at a time, and give k bits. Where many frames wait, the learnphy
+  Decoder block can be faster. Both definitions need the same code. A tagged packet or a PDU may
+  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
+
+  Soft Value Scale multiplies the input, which must then be true LLRs. Type a number, or have it
+  estimated for soft values of unknown scale, such as those of the stock BER curve generator.
 
   Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).

@@ -6,12 +6,14 @@ import os
 import socket
 import subprocess
 import sys
+import textwrap
 import time
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, gr
 from scipy import stats
@@ -76,6 +78,62 @@ def through(block, inputs, *out_types, tags=()):
     flowgraph.run()
     results = [np.array(sink.data(), dtype) for sink, dtype in zip(sinks, out_types, strict=True)]
     return results[0] if len(results) == 1 else results
+
+
+def tag(offset, key, value=0):
+    return gr.tag_utils.python_to_tag((int(offset), pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F))
+
+
+def with_tags(parts, data, tags, out_type, gains=None):
+    """Runs an array through blocks in a row. Gives the output, and its (offset, key, value)s."""
+    flowgraph, source, sink = gr.top_block(), source_of(data, tags), sink_of(out_type)
+    source.set_min_output_buffer(1 << 18)
+    flowgraph.connect(source, *parts, sink)
+    if gains is not None:
+        flowgraph.connect(source_of(gains), (parts[0], 1))
+    flowgraph.run()
+    found = [(t.offset, str(t.key), pmt.to_python(t.value)) for t in sink.tags()]
+    return np.array(sink.data(), out_type), found
+
+
+def length_tags(packets):
+    starts = np.cumsum([0, *map(len, packets)])
+    return [tag(starts[i], "len", len(x)) for i, x in enumerate(packets)]
+
+
+def through_tagged(block, packets, out_type):
+    """The packets of a tagged stream, whose key is "len"."""
+    data, tags = with_tags([block], np.concatenate(packets), length_tags(packets), out_type)
+    found = [data[start : start + size] for start, key, size in tags if key == "len"]
+    assert sum(map(len, found)) == len(data)
+    return found
+
+
+def as_pdu(values, **metadata):
+    make = {"B": pmt.init_u8vector, "f": pmt.init_f32vector, "F": pmt.init_c32vector}
+    return pmt.cons(pmt.to_pmt(metadata), make[values.dtype.char](values.size, values.ravel()))
+
+
+def answers(block, arrays, seconds=30):
+    """Posts each array as a PDU, and gives those that come out in time."""
+    flowgraph, store = gr.top_block(), blocks.message_debug()
+    flowgraph.msg_connect(block, "out", store, "store")
+    flowgraph.start()
+    for values in arrays:
+        block.to_basic_block()._post(pmt.intern("in"), as_pdu(values))
+    deadline = time.monotonic() + seconds
+    while store.num_messages() < len(arrays) and time.monotonic() < deadline:
+        time.sleep(0.002)
+    flowgraph.stop()
+    flowgraph.wait()
+    return [pmt.to_python(pmt.cdr(store.get_message(i))) for i in range(store.num_messages())]
+
+
+def log_of(script):
+    """All that a script prints. GNU Radio's log cannot be captured within a process."""
+    imports = "from support import *\nfrom gnuradio import fec, learnphy\n"
+    command = [sys.executable, "-c", imports + textwrap.dedent(script)]
+    return subprocess.check_output(command, cwd=ROOT / "tests", stderr=subprocess.STDOUT, text=True)
 
 
 COMMAND = [sys.executable, "-m", "gnuradio.learnphy"]

@@ -3,6 +3,7 @@
 
 #include "../kernels/common/checks.h"
 #include "frame_block.h"
+#include "soft_input.h"
 
 namespace gr::learnphy {
 namespace {
@@ -30,10 +31,10 @@ private:
 class decoder_impl : public decoder_fb, public frame_block
 {
 public:
-    explicit decoder_impl(codec::sptr code)
+    decoder_impl(codec::sptr code, std::optional<float> scale)
         : gr::block("learnphy_decoder", io_signature::make(1, 1, sizeof(float)),
                     io_signature::make(1, 1, 1)),
-          frame_block({code->n()}, {code->k()}), d_code(std::move(code))
+          frame_block({code->n()}, {code->k()}), d_code(std::move(code)), d_input(scale)
     {
     }
 
@@ -44,9 +45,8 @@ public:
 private:
     void process(const frame_streams& io) override
     {
-        d_status.resize(io.frames);
-        d_code->decode(io.in<float>(0), io.out<uint8_t>(0), d_status);
-        for (const decode_status& status : d_status) {
+        for (const decode_status& status :
+             d_input.decode(*d_code, io.in<float>(0), io.out<uint8_t>(0), *d_logger)) {
             d_iterations += status.iterations;
             d_unconverged += !status.converged;
         }
@@ -54,7 +54,7 @@ private:
     }
 
     const codec::sptr d_code;
-    std::vector<decode_status> d_status;
+    soft_input d_input;
     std::atomic<uint64_t> d_frames{0}, d_unconverged{0}, d_iterations{0};
 };
 
@@ -65,7 +65,8 @@ public:
         : gr::block("learnphy_bcjr", io_signature::make(1, 2, sizeof(float)),
                     io_signature::make(1, 2, sizeof(float))),
           frame_block({decoder->coded_bits(), decoder->message_bits()},
-                      {decoder->message_bits(), decoder->coded_bits()}),
+                      {decoder->message_bits(), decoder->coded_bits()}, last_frame::must_be_whole,
+                      second_input::priors),
           d_decoder(std::move(decoder))
     {
     }
@@ -97,9 +98,9 @@ encoder_bb::sptr encoder_bb::make(const trellis& code, std::size_t message_bits,
     });
 }
 
-decoder_fb::sptr decoder_fb::make(codec::sptr code)
+decoder_fb::sptr decoder_fb::make(codec::sptr code, std::optional<float> scale)
 {
-    return gnuradio::make_block_sptr<decoder_impl>(std::move(code));
+    return gnuradio::make_block_sptr<decoder_impl>(std::move(code), scale);
 }
 
 bcjr_ff::sptr bcjr_ff::make(const trellis& code, std::size_t message_bits, bool terminated,

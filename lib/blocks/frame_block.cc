@@ -1,7 +1,6 @@
 #include "frame_block.h"
 
 #include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
 #include <cstring>
@@ -22,33 +21,10 @@ void keep_backlog(gr::block& block)
             block.set_max_output_buffer(port, -1);
 }
 
-std::size_t remnant(const gr::block& block, std::size_t frame_size)
-{
-    const auto reader = block.detail()->input(0);
-    const gr::thread::scoped_lock guard(*reader->mutex());
-    const std::size_t items = reader->items_available();
-    return reader->done() && items < frame_size ? items : 0;
-}
-
-void forward_tags(gr::block& block, std::size_t items, std::size_t in_size,
-                  const std::vector<std::size_t>& out_sizes)
-{
-    const auto ports = block.detail();
-    const uint64_t first = ports->nitems_read(0);
-    std::vector<tag_t> tags;
-    ports->get_tags_in_range(tags, 0, first, first + items, block.unique_id());
-    for (tag_t& tag : tags) {
-        const uint64_t position = tag.offset - first;
-        for (int port = 0; port < ports->noutputs(); ++port) {
-            tag.offset = ports->nitems_written(port) + position * out_sizes[port] / in_size;
-            ports->add_item_tag(port, tag);
-        }
-    }
-}
-
 frame_block::frame_block(std::vector<std::size_t> in_sizes, std::vector<std::size_t> out_sizes,
-                         last_frame ending)
-    : d_in_sizes(std::move(in_sizes)), d_out_sizes(std::move(out_sizes)), d_ending(ending)
+                         last_frame ending, second_input second)
+    : d_in_sizes(std::move(in_sizes)), d_out_sizes(std::move(out_sizes)), d_second(second),
+      d_slicer(d_in_sizes[0], d_out_sizes, ending == last_frame::padded)
 {
     // The scheduler sizes the buffers on both sides from these two.
     const std::size_t max_in = *std::max_element(d_in_sizes.begin(), d_in_sizes.end());
@@ -60,55 +36,72 @@ frame_block::frame_block(std::vector<std::size_t> in_sizes, std::vector<std::siz
         set_min_output_buffer(port, backlog_items(max_out));
 }
 
+void frame_block::follow_tags(const std::string& sync_tag, const std::string& length_tag)
+{
+    d_slicer.follow_tags(sync_tag, length_tag);
+}
+
+bool frame_block::start()
+{
+    if (detail() && detail()->ninputs() > 0)
+        d_slicer.reset(*this);
+    return true;
+}
+
 bool frame_block::stop()
 {
     keep_backlog(*this);
     return true;
 }
 
-std::size_t frame_block::items_to_pad() const
-{
-    return d_ending == last_frame::padded ? remnant(*this, d_in_sizes[0]) : 0;
-}
-
 void frame_block::forecast(int, gr_vector_int& required)
 {
-    std::copy_n(d_in_sizes.begin(), required.size(), required.begin());
-    if (const std::size_t items = items_to_pad())
-        required[0] = items;
+    const std::size_t items = d_slicer.required(*this);
+    for (std::size_t port = 0; port < required.size(); ++port)
+        required[port] = has_priors(port) ? d_in_sizes[port] : items;
+}
+
+const void* frame_block::gathered(std::size_t port, const void* items,
+                                  const frame_slicer::slices& found)
+{
+    const std::size_t item_size = input_signature()->sizeof_stream_item(port);
+    const auto start = static_cast<const char*>(items);
+    if (found.runs[0].items == found.frames * d_in_sizes[port])
+        return start + found.runs[0].first * item_size;
+    d_gathered[port].assign(found.frames * d_in_sizes[port] * item_size, 0);
+    char* next = d_gathered[port].data();
+    for (const auto run : found.runs) {
+        std::memcpy(next, start + run.first * item_size, run.items * item_size);
+        next += run.frames * d_in_sizes[port] * item_size;
+    }
+    return d_gathered[port].data();
 }
 
 int frame_block::general_work(int noutput_items, gr_vector_int& available,
                               gr_vector_const_void_star& in, gr_vector_void_star& out)
 {
-    frame_streams streams{std::size_t(noutput_items / output_multiple()), {}, {}};
-    for (std::size_t port = 0; port < in.size(); ++port)
-        streams.frames = std::min(streams.frames, available[port] / d_in_sizes[port]);
-    for (std::size_t port = 0; port < in.size(); ++port)
-        streams.inputs.emplace_back(in[port], streams.frames * d_in_sizes[port]);
+    std::size_t items = available[0], max_frames = noutput_items / output_multiple();
+    for (std::size_t port = 1; port < in.size(); ++port)
+        if (has_priors(port))
+            max_frames = std::min(max_frames, available[port] / d_in_sizes[port]);
+        else
+            items = std::min<std::size_t>(items, available[port]);
+    const auto found = d_slicer.next(*this, items, max_frames);
 
-    std::size_t consumed = streams.inputs[0].second;
-    std::vector<char> padded;
-    if (streams.frames == 0) {
-        consumed = items_to_pad();
-        if (consumed == 0)
-            return 0;
-        const std::size_t item_size = input_signature()->sizeof_stream_item(0);
-        padded.resize(d_in_sizes[0] * item_size);
-        std::memcpy(padded.data(), in[0], consumed * item_size);
-        streams.frames = 1;
-        streams.inputs[0] = {padded.data(), d_in_sizes[0]};
+    if (found.frames > 0) {
+        frame_streams streams{found.frames, {}, {}};
+        for (std::size_t port = 0; port < in.size(); ++port)
+            streams.inputs.emplace_back(has_priors(port) ? in[port]
+                                                         : gathered(port, in[port], found),
+                                        found.frames * d_in_sizes[port]);
+        for (std::size_t port = 0; port < out.size(); ++port)
+            streams.outputs.emplace_back(out[port], found.frames * d_out_sizes[port]);
+        process(streams);
     }
-    for (std::size_t port = 0; port < out.size(); ++port)
-        streams.outputs.emplace_back(out[port], streams.frames * d_out_sizes[port]);
-
-    process(streams);
-
-    forward_tags(*this, consumed, d_in_sizes[0], d_out_sizes);
     for (std::size_t port = 0; port < in.size(); ++port)
-        consume(port, port == 0 ? consumed : streams.inputs[port].second);
+        consume(port, has_priors(port) ? found.frames * d_in_sizes[port] : found.consumed);
     for (std::size_t port = 0; port < out.size(); ++port)
-        produce(port, streams.outputs[port].second);
+        produce(port, found.frames * d_out_sizes[port]);
     return WORK_CALLED_PRODUCE;
 }
 

@@ -2,7 +2,10 @@
 #include <gnuradio/learnphy/symbol_blocks.h>
 
 #include "../kernels/common/checks.h"
+#include "../kernels/mapping/level_estimator.h"
 #include "frame_block.h"
+
+#include <utility>
 
 namespace gr::learnphy {
 
@@ -17,7 +20,10 @@ noise_aware_block::noise_aware_block(float noise_var)
 void noise_aware_block::set_noise_var(float noise_var)
 {
     check_noise_var(noise_var);
+    const std::lock_guard lock(d_setlock);
+    d_estimates = false;
     d_noise_var = noise_var;
+    d_gain = 1;
 }
 
 void noise_aware_block::take_message(const pmt::pmt_t& message)
@@ -42,6 +48,59 @@ io_signature::sptr symbols(int max_ports)
     return io_signature::make(1, max_ports, sizeof(gr_complex));
 }
 
+//! What the demapper and the symbol decoder share. `Block` is a receiving_block.
+template <class Block>
+class receiver_impl : public Block, public frame_block
+{
+protected:
+    //! With no `points` the estimate rests on the decoder's decisions.
+    receiver_impl(float variance, std::size_t in_size, std::size_t out_size,
+                  std::vector<gr_complex> points = {})
+        : Block(variance), frame_block({in_size, in_size}, {out_size}), d_levels(std::move(points)),
+          d_frame_symbols(in_size)
+    {
+    }
+
+    //! Decodes `received` as the output's frames from `first` on.
+    virtual void receive(const observation& received, const frame_streams& io,
+                         std::size_t first) = 0;
+
+    //! The same for symbols whose level is not known.
+    virtual void estimate_and_receive(const observation& received, const frame_streams& io,
+                                      std::size_t first)
+    {
+        d_levels.observe(received);
+        receive(d_levels.normalised(received), io, first);
+    }
+
+    level_estimator d_levels;
+
+private:
+    void process(const frame_streams& io) final
+    {
+        const observation all{io.in<gr_complex>(0), this->noise_var(), io.in<gr_complex>(1)};
+        if (!this->d_estimates)
+            return receive(all, io, 0);
+        if (!std::exchange(d_has_started, true))
+            d_levels.observe(
+                all.part(0, std::min(all.symbols.size(), level_estimator::look_ahead)));
+        const std::size_t step = (level_estimator::update_symbols - 1) / d_frame_symbols + 1;
+        for (std::size_t first = 0; first < io.frames; first += step) {
+            const std::size_t frames = std::min(step, io.frames - first);
+            estimate_and_receive(all.part(first * d_frame_symbols, frames * d_frame_symbols), io,
+                                 first);
+        }
+        const std::lock_guard lock(d_setlock);
+        if (this->d_estimates) {
+            this->d_noise_var = d_levels.noise_var();
+            this->d_gain = d_levels.gain();
+        }
+    }
+
+    const std::size_t d_frame_symbols;
+    bool d_has_started = false;
+};
+
 class mapper_impl : public mapper_bc, public frame_block
 {
 public:
@@ -62,28 +121,38 @@ private:
     const std::size_t d_frame_bits;
 };
 
-class demapper_impl : public soft_demapper_cf, public frame_block
+class demapper_impl : public receiver_impl<soft_demapper_cf>
 {
 public:
     demapper_impl(const constellation& points, float variance, std::size_t frame_bits)
         : gr::block("learnphy_soft_demapper", symbols(2), io_signature::make(1, 1, sizeof(float))),
-          soft_demapper_cf(variance),
-          frame_block(std::vector(2, points.frame_symbols(frame_bits)), {frame_bits}),
-          d_points(points), d_frame_bits(frame_bits)
+          receiver_impl(variance, points.frame_symbols(frame_bits ? frame_bits : 1),
+                        checked_frame_bits(points, frame_bits), points.points()),
+          d_points(points), d_frame_bits(checked_frame_bits(points, frame_bits)),
+          d_has_frames(frame_bits > 0)
     {
         // It is so quick that waking its neighbours would cost as much as a usual buffer's work.
         set_min_output_buffer(0, std::max(min_output_buffer(0), 1L << 19));
     }
 
-private:
-    void process(const frame_streams& io) override
+    void follow_tags(const std::string& sync_tag, const std::string& length_tag) override
     {
-        d_points.demap({io.in<gr_complex>(0), noise_var(), io.in<gr_complex>(1)}, d_frame_bits,
-                       io.out<float>(0));
+        if (!sync_tag.empty() && !d_has_frames)
+            refuse("sync_tag needs frame_bits, to know where a frame ends");
+        frame_block::follow_tags(sync_tag, length_tag);
+    }
+
+private:
+    void receive(const observation& received, const frame_streams& io, std::size_t first) override
+    {
+        const std::size_t frames = received.symbols.size() / d_points.frame_symbols(d_frame_bits);
+        d_points.demap(received, d_frame_bits,
+                       io.out<float>(0).subspan(first * d_frame_bits, frames * d_frame_bits));
     }
 
     const constellation d_points;
     const std::size_t d_frame_bits;
+    const bool d_has_frames;
 };
 
 class symbol_encoder_impl : public symbol_encoder_bc, public frame_block
@@ -104,24 +173,42 @@ private:
     const symbol_codec::sptr d_code;
 };
 
-class symbol_decoder_impl : public symbol_decoder_cb, public frame_block
+class symbol_decoder_impl : public receiver_impl<symbol_decoder_cb>
 {
 public:
     symbol_decoder_impl(symbol_codec::sptr code, float variance)
         : gr::block("learnphy_symbol_decoder", symbols(2), io_signature::make(1, 1, 1)),
-          symbol_decoder_cb(variance), frame_block(std::vector(2, code->symbols()), {code->k()}),
-          d_code(code)
+          receiver_impl(variance, code->symbols(), code->k()), d_code(code)
     {
     }
 
 private:
-    void process(const frame_streams& io) override
+    span<uint8_t> bits_of(const observation& received, const frame_streams& io,
+                          std::size_t first) const
     {
-        d_code->decode({io.in<gr_complex>(0), noise_var(), io.in<gr_complex>(1)},
-                       io.out<uint8_t>(0));
+        const std::size_t frames = received.symbols.size() / d_code->symbols();
+        return io.out<uint8_t>(0).subspan(first * d_code->k(), frames * d_code->k());
+    }
+
+    void receive(const observation& received, const frame_streams& io, std::size_t first) override
+    {
+        d_code->decode(received, bits_of(received, io, first));
+    }
+
+    void estimate_and_receive(const observation& received, const frame_streams& io,
+                              std::size_t first) override
+    {
+        d_levels.observe(received);
+        d_decided.resize(received.symbols.size());
+        for (int round = d_levels.needs_decisions() ? 2 : 1; round > 0; --round) {
+            receive(d_levels.normalised(received), io, first);
+            d_code->encode(bits_of(received, io, first), d_decided);
+            d_levels.observe_decisions(received, d_decided);
+        }
     }
 
     const symbol_codec::sptr d_code;
+    std::vector<gr_complex> d_decided;
 };
 
 class channel_impl : public channel_cc, public frame_block
@@ -155,8 +242,7 @@ soft_demapper_cf::sptr soft_demapper_cf::make(const constellation& points, float
                                               std::size_t frame_bits)
 {
     check_noise_var(noise_var);
-    return gnuradio::make_block_sptr<demapper_impl>(points, noise_var,
-                                                    checked_frame_bits(points, frame_bits));
+    return gnuradio::make_block_sptr<demapper_impl>(points, noise_var, frame_bits);
 }
 
 symbol_encoder_bc::sptr symbol_encoder_bc::make(symbol_codec::sptr code)

@@ -5,22 +5,20 @@ import pmt
 import pytest
 from gnuradio import blocks, fec, gr, learnphy, pdu
 from support import (
+    answers,
     bpsk_llrs,
     gaussian,
     needs_torch,
     random_bits,
     sink_of,
     source_of,
+    tag,
     through,
     wait_until,
     with_noise,
 )
 
 FECAPI_CODES = ["rsc-urc:n=960", "rsc:n=301", "nr-ldpc:k=100,n=300,qm=4"]
-
-
-def tag(offset, key, value):
-    return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.from_long(value), pmt.PMT_F))
 
 
 def noisy(code, rng, frames):
@@ -209,25 +207,14 @@ def test_fecapi_tagged_wrappers(spec, rng):
     assert np.array_equal(through(decoder, [llrs], "B", tags=tags), code.decode(llrs).ravel())
 
 
-def answer_of(block, data):
-    flowgraph, store = gr.top_block(), blocks.message_debug()
-    flowgraph.msg_connect(block, "out", store, "store")
-    flowgraph.start()
-    block._post(pmt.intern("in"), pmt.cons(pmt.make_dict(), pmt.to_pmt(data.ravel())))
-    wait_until(store.num_messages)
-    flowgraph.stop()
-    flowgraph.wait()
-    return pmt.to_python(pmt.cdr(store.get_message(0)))
-
-
 @pytest.mark.parametrize("spec", FECAPI_CODES)
 def test_fecapi_async_wrappers(spec, rng):
     code = learnphy.code(spec)
     bits, coded, llrs = noisy(code, rng, 2)
     assert np.array_equal(
-        answer_of(fec.async_encoder(learnphy.fec_encoder(spec)), bits), coded.ravel()
+        answers(fec.async_encoder(learnphy.fec_encoder(spec)), [bits])[0], coded.ravel()
     )
-    decoded = answer_of(fec.async_decoder(learnphy.fec_decoder(spec)), llrs)
+    decoded = answers(fec.async_decoder(learnphy.fec_decoder(spec)), [llrs])[0]
     assert np.array_equal(decoded, code.decode(llrs).ravel())
 
 
@@ -235,7 +222,7 @@ def test_fecapi_async_encoder_on_packed_bytes(rng):
     code = learnphy.code("rsc-urc:n=960,k=480")
     bits, coded, _ = noisy(code, rng, 1)
     encoder = fec.async_encoder(learnphy.fec_encoder(code), True, False, False)
-    assert np.array_equal(answer_of(encoder, np.packbits(bits)), np.packbits(coded))
+    assert np.array_equal(answers(encoder, [np.packbits(bits)])[0], np.packbits(coded))
 
 
 def test_bad_parameters_fail_at_construction():

@@ -53,6 +53,7 @@ def test_the_kernels_include_one_way():
         "trellis": {"common", "mapping"},
         "ldpc": {"common"},
         "source_coding": {"common"},
+        "packets": {"common", "ldpc"},
         "modem": {"common", "ldpc"},
     }
     files = [path for path in (ROOT / "lib/kernels").rglob("*") if path.suffix in (".h", ".cc")]

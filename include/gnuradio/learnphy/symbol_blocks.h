@@ -1,8 +1,8 @@
 #pragma once
 
-#include <gnuradio/block.h>
 #include <gnuradio/learnphy/channel.h>
 #include <gnuradio/learnphy/constellation.h>
+#include <gnuradio/learnphy/framed_block.h>
 #include <gnuradio/learnphy/symbol_codec.h>
 
 namespace gr::learnphy {
@@ -24,15 +24,33 @@ public:
 protected:
     explicit noise_aware_block(float noise_var);
 
+    std::atomic<float> d_noise_var{0}, d_gain{1};
+    std::atomic<bool> d_estimates{false};
+
 private:
     void take_message(const pmt::pmt_t& message);
 
-    std::atomic<float> d_noise_var{0};
     std::atomic<uint64_t> d_dropped{0};
 };
 
+//! A block that takes received symbols, and can find their gain and noise variance by itself.
+class LEARNPHY_API receiving_block : public noise_aware_block, virtual public framed_block
+{
+public:
+    /*!
+     * Estimates both until a noise variance is set. The phase must be right, and the data random.
+     * noise_var() is then N0 once the gain is divided out. Gains on a second input are trusted.
+     */
+    void estimate_noise_var() { d_estimates = true; }
+    //! The amplitude that the symbols are divided by: 1 unless it is estimated.
+    float gain() const { return d_gain; }
+
+protected:
+    using noise_aware_block::noise_aware_block;
+};
+
 //! Unpacked bits in, symbols out. With `frame_bits`, each frame is padded to whole symbols.
-class LEARNPHY_API mapper_bc : virtual public gr::block
+class LEARNPHY_API mapper_bc : virtual public framed_block
 {
 public:
     using sptr = std::shared_ptr<mapper_bc>;
@@ -41,7 +59,7 @@ public:
 };
 
 //! Symbols in, and optionally their gains. LLRs out, ln P(1)/P(0), without each frame's padding.
-class LEARNPHY_API soft_demapper_cf : public noise_aware_block
+class LEARNPHY_API soft_demapper_cf : public receiving_block
 {
 public:
     using sptr = std::shared_ptr<soft_demapper_cf>;
@@ -49,11 +67,11 @@ public:
     static sptr make(const constellation& points, float noise_var, std::size_t frame_bits = 0);
 
 protected:
-    using noise_aware_block::noise_aware_block;
+    using receiving_block::receiving_block;
 };
 
 //! Message bits in, symbols out. A stream that ends within a frame is padded with zeros.
-class LEARNPHY_API symbol_encoder_bc : virtual public gr::block
+class LEARNPHY_API symbol_encoder_bc : virtual public framed_block
 {
 public:
     using sptr = std::shared_ptr<symbol_encoder_bc>;
@@ -62,7 +80,7 @@ public:
 };
 
 //! Symbols in, and optionally their gains. Message bits out.
-class LEARNPHY_API symbol_decoder_cb : public noise_aware_block
+class LEARNPHY_API symbol_decoder_cb : public receiving_block
 {
 public:
     using sptr = std::shared_ptr<symbol_decoder_cb>;
@@ -71,7 +89,7 @@ public:
     static sptr make(symbol_codec::sptr code, float noise_var);
 
 protected:
-    using noise_aware_block::noise_aware_block;
+    using receiving_block::receiving_block;
 };
 
 //! Symbols in. Faded and noisy symbols out, and optionally their gains.

@@ -1,6 +1,7 @@
 #include <gnuradio/learnphy/codec.h>
 
 #include "checks.h"
+#include "resizing.h"
 
 #include <algorithm>
 
@@ -37,12 +38,13 @@ void codec::decode_soft(span<const float> llrs, span<uint8_t> messages, span<flo
 
 namespace {
 
-class uncoded : public codec
+class uncoded : public codec, public resizable
 {
 public:
     explicit uncoded(std::size_t k) : d_k(in_range("k", k, 1, 65536)) {}
     std::size_t k() const override { return d_k; }
     std::size_t n() const override { return d_k; }
+    sptr resized(std::size_t bits, std::size_t) const override { return make_uncoded(bits); }
 
 private:
     void encode_frame(const uint8_t* message, uint8_t* codeword) override

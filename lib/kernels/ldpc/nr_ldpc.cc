@@ -1,5 +1,6 @@
 #include "../common/aligned.h"
 #include "../common/checks.h"
+#include "../common/resizing.h"
 #include "layered_decoder.h"
 #include "nr_encoder.h"
 
@@ -45,7 +46,7 @@ void interleave(const T* from, std::size_t size, std::size_t row_count, T* to)
     });
 }
 
-class nr_ldpc_impl : public nr_ldpc, layered_decoder::frame_io
+class nr_ldpc_impl : public nr_ldpc, public resizable, layered_decoder::frame_io
 {
 public:
     nr_ldpc_impl(const nr_ldpc_config& config, simd_target target)
@@ -63,6 +64,23 @@ public:
     unsigned base_graph() const override { return d_layout.graph_number; }
     unsigned lifting_size() const override { return d_layout.size; }
     std::size_t buffer_size() const override { return d_layout.codeword_size(); }
+
+    sptr resized(std::size_t bits, std::size_t coded) const override
+    {
+        nr_ldpc_config config = d_config;
+        config.k = bits;
+        config.n = std::min<std::size_t>(coded, 1 << 18);
+        if (config.n % config.interleaver_bits != 0)
+            config.interleaver_bits = 1;
+        // The two punctured columns are sure to be recovered once three parity columns are sent.
+        // Base graph 1 has the narrower columns.
+        for (const unsigned graph : {d_config.base_graph, 1u}) {
+            config.base_graph = graph;
+            if (const std::size_t z = nr_layout(config).size; bits >= 2 * z && config.n >= bits + z)
+                return make(config, d_target);
+        }
+        return nullptr;
+    }
 
     std::size_t edges() const override
     {

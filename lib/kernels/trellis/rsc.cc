@@ -2,6 +2,7 @@
 #include <gnuradio/learnphy/rsc.h>
 
 #include "../common/checks.h"
+#include "../common/resizing.h"
 #include "puncturing.h"
 
 #include <algorithm>
@@ -33,12 +34,12 @@ puncturing make_puncturing(const trellis& code, const rsc_config& config)
     return layout;
 }
 
-class rsc : public codec
+class rsc : public codec, public resizable
 {
 public:
     rsc(const rsc_config& config, simd_target target)
-        : d_code(systematic_trellis(config)), d_terminated(config.terminated),
-          d_puncturing(make_puncturing(d_code, config)),
+        : d_config(config), d_target(target), d_code(systematic_trellis(config)),
+          d_terminated(config.terminated), d_puncturing(make_puncturing(d_code, config)),
           d_decoder(d_code, d_puncturing.k, d_terminated, config.rule, target),
           d_coded(d_decoder.coded_bits())
     {
@@ -46,6 +47,16 @@ public:
 
     std::size_t k() const override { return d_puncturing.k; }
     std::size_t n() const override { return d_puncturing.sent.size(); }
+
+    sptr resized(std::size_t bits, std::size_t coded) const override
+    {
+        const std::size_t steps = d_code.steps(bits, d_terminated);
+        rsc_config config = d_config;
+        config.k = bits;
+        config.n = std::min({coded, steps * d_code.outputs(), std::size_t(65536)});
+        config.puncture.clear();
+        return config.n > steps && config.n >= 8 ? make_rsc(config, d_target) : nullptr;
+    }
 
 private:
     void encode_frame(const uint8_t* message, uint8_t* codeword) override
@@ -73,6 +84,8 @@ private:
         }
     }
 
+    const rsc_config d_config;
+    const simd_target d_target;
     const trellis d_code;
     const bool d_terminated;
     const puncturing d_puncturing;

@@ -5,6 +5,7 @@
 
 #include "../common/aligned.h"
 #include "../common/checks.h"
+#include "../common/resizing.h"
 #include "puncturing.h"
 
 #ifndef LEARNPHY_RSC_URC_STATE
@@ -204,7 +205,7 @@ namespace {
 
 constexpr uint64_t inner_seed = 1, channel_seed = 2;
 
-class rsc_urc_impl : public rsc_urc
+class rsc_urc_impl : public rsc_urc, public resizable
 {
 public:
     rsc_urc_impl(const rsc_urc_config& config, simd_target target) : d_target(target)
@@ -228,6 +229,15 @@ public:
     std::size_t n() const override { return d_state.config.n; }
     const std::vector<uint32_t>& inner_order() const override { return d_state.inner_order; }
     const std::vector<uint32_t>& channel_order() const override { return d_state.channel_order; }
+
+    sptr resized(std::size_t bits, std::size_t coded) const override
+    {
+        const std::size_t steps = d_outer.steps(bits, true);
+        rsc_urc_config config = d_state.config;
+        config.k = bits;
+        config.n = std::min({coded, 2 * steps, std::size_t(65536)});
+        return config.n > steps && config.n >= 48 ? make(config, d_target) : nullptr;
+    }
 
 private:
     static void gather(const uint8_t* from, const std::vector<uint32_t>& order, uint8_t* to)

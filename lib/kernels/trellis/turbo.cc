@@ -6,6 +6,7 @@
 
 #include "../common/aligned.h"
 #include "../common/checks.h"
+#include "../common/resizing.h"
 
 #include <numeric>
 
@@ -161,7 +162,7 @@ namespace {
 
 constexpr uint64_t interleaver_seed = 3;
 
-class turbo : public codec
+class turbo : public codec, public resizable
 {
 public:
     turbo(const turbo_config& config, simd_target target)
@@ -200,6 +201,15 @@ public:
 
     std::size_t k() const override { return d_state.config.k; }
     std::size_t n() const override { return d_state.positions.size(); }
+
+    sptr resized(std::size_t bits, std::size_t) const override
+    {
+        // LTE's shortest block. Below it the tails would be punctured too heavily.
+        constexpr std::size_t min_bits = 40;
+        turbo_config config = d_state.config;
+        config.k = bits;
+        return bits >= min_bits ? make_turbo(config, d_target) : nullptr;
+    }
 
 private:
     void encode_frame(const uint8_t* message, uint8_t* codeword) override

@@ -17,6 +17,10 @@ py::object array_of(const pmt::pmt_t& vector)
         const gr_complex* values = pmt::c32vector_elements(vector, size);
         return py::array_t<gr_complex>(size, values);
     }
+    if (pmt::is_f32vector(vector)) {
+        const float* values = pmt::f32vector_elements(vector, size);
+        return py::array_t<float>(size, values);
+    }
     if (!pmt::is_u8vector(vector))
         return py::none();
     const uint8_t* values = pmt::u8vector_elements(vector, size);

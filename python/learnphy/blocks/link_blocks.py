@@ -10,7 +10,9 @@ from ..core.arrays import Array
 from ..links import Link, link
 from ..modulations.base import Modulation
 from ..native import lib
-from .python_block import Chain, FrameBlock, NoiseAware
+from .compiled import following_tags, with_noise_var
+from .python_block import Chain
+from .receiving_block import ReceivingBlock
 from .torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
 
 
@@ -22,35 +24,48 @@ def as_link(code: str | Code | Link, mod: str | Modulation | None, demap_rounds:
     return code
 
 
-class _IterativeReceiver(FrameBlock, NoiseAware):
+class _IterativeReceiver(ReceivingBlock):
     """Iterative demapping and decoding (BICM-ID), whose loop cannot be split into two blocks."""
 
-    def __init__(self, whole: Link, noise_var: float) -> None:
+    def __init__(self, whole: Link, noise_var: float | str) -> None:
         super().__init__(
-            "learnphy_receive", np.complex64, np.uint8, whole.symbols, whole.k, most_inputs=2
+            "learnphy_receive", np.uint8, whole.symbols, whole.k, noise_var, whole.modulation
         )
         self._link = whole
-        self.listen_for_noise_var(noise_var)
 
-    def process(self, *frames: Array) -> Array:
-        return self._link.receive(frames[0], self.noise_var(), *frames[1:])
+    def _receive(self, y: Array, noise_var: float, h: Array | None) -> Array:
+        return self._link.receive(y, noise_var, h)
 
 
-class transmitter(Chain):
+class _LinkEnd(Chain):
+    def _connect_parts(self, parts: list[Any], sync_tag: str, length_tag: str) -> None:
+        # The first part leaves whole frames end to end, and the length tag rescaled.
+        following_tags(parts[0], sync_tag, length_tag)
+        self.connect_chain(parts[0], *(following_tags(x, "", length_tag) for x in parts[1:]))
+
+    def bad_frames(self) -> int:
+        """Returns how many frames and packets did not fit their tags."""
+        return int(self._blocks[0].bad_frames())
+
+
+class transmitter(_LinkEnd):
     """Encodes and maps unpacked uint8 message bits to complex64 symbols of mean power 1.
 
     It takes a code and a modulation, or a whole link, and keeps the result as `link`. A stream that
-    ends within a frame is padded with zeros.
+    ends within a frame is padded with zeros. With `length_tag` so is each packet of a tagged
+    stream, and its tag is rescaled.
     """
 
-    def __init__(self, code: str | Code | Link, mod: str | Modulation | None = None) -> None:
+    def __init__(
+        self, code: str | Code | Link, mod: str | Modulation | None = None, *, length_tag: str = ""
+    ) -> None:
         self.link = as_link(code, mod)
         super().__init__(
             "learnphy_transmitter",
             gr.io_signature(1, 1, gr.sizeof_char),
             gr.io_signature(1, 1, gr.sizeof_gr_complex),
         )
-        self.connect_chain(*self._parts())
+        self._connect_parts(self._parts(), "", length_tag)
 
     def _parts(self) -> list[Any]:
         code, points = self.link.code, self.link.modulation
@@ -62,22 +77,28 @@ class transmitter(Chain):
         return [encoder, lib.mapper_bc(points.kernel, code.n)]
 
 
-class receiver(Chain):
+class receiver(_LinkEnd):
     """Demaps and decodes complex64 symbols to unpacked uint8 message bits.
 
-    It takes a code and a modulation, or a whole link, and keeps the result as `link`. The first
-    symbol must be the first of a frame. With `gains`, a second input takes the channel's complex64
-    gain for each symbol. `noise_var` is N0 with Es = 1, and a number at the message port
-    "noise_var" changes it.
+    It takes a code and a modulation, or a whole link, and keeps the result as `link`. With `gains`,
+    a second input takes the channel's complex64 gain for each symbol. `noise_var` is N0 with
+    Es = 1, and a number at the message port "noise_var" changes it. With "auto" it is estimated,
+    and so is the amplitude.
+
+    Frames lie end to end from the first symbol, unless one starts at each `sync_tag`, or a packet
+    of frames at each `length_tag`, which is then rescaled.
     """
 
     def __init__(
         self,
         code: str | Code | Link,
         mod: str | Modulation | None = None,
-        noise_var: float = 0.1,
+        noise_var: float | str = 0.1,
         gains: bool = False,
         demap_rounds: int = 1,
+        *,
+        sync_tag: str = "",
+        length_tag: str = "",
     ) -> None:
         self.link = as_link(code, mod, demap_rounds)
         ports = 2 if gains else 1
@@ -86,30 +107,34 @@ class receiver(Chain):
             gr.io_signature(ports, ports, gr.sizeof_gr_complex),
             gr.io_signature(1, 1, gr.sizeof_char),
         )
-        self.connect_chain(*self._parts(noise_var))
+        self._connect_parts(self._parts(noise_var), sync_tag, length_tag)
         self._front = self._blocks[0]
         if gains:
             self.connect((self, 1), (self._front, 1))
         self.message_port_register_hier_in("noise_var")
         self.msg_connect(self, "noise_var", self._front, "noise_var")
 
-    def _parts(self, noise_var: float) -> list[Any]:
+    def _parts(self, noise_var: float | str) -> list[Any]:
         if self.link.demap_rounds > 1:
             return [_IterativeReceiver(self.link, noise_var)]
         code, points = self.link.code, self.link.modulation
         if points is None:
             if code.kernel:
-                return [lib.symbol_decoder_cb(code.kernel, noise_var)]
+                return [with_noise_var(lib.symbol_decoder_cb, code.kernel, noise_var)]
             return [torch_decoder(code, noise_var)]
-        decoder = lib.decoder_fb(code.kernel)
+        decoder = lib.decoder_fb(code.kernel, 1)
         if points.demapper == "neural":
             return [torch_demapper(points, noise_var, code.n), decoder]
-        return [lib.soft_demapper_cf(points.kernel, noise_var, code.n), decoder]
+        return [with_noise_var(lib.soft_demapper_cf, points.kernel, noise_var, code.n), decoder]
 
     def noise_var(self) -> float:
         """Returns the noise variance N0 that is in use, with Es = 1."""
         return float(self._front.noise_var())
 
-    def set_noise_var(self, noise_var: float) -> None:
-        """Sets the noise variance N0, with Es = 1. It may be called while the flowgraph runs."""
+    def set_noise_var(self, noise_var: float | str) -> None:
+        """Sets the noise variance N0, with Es = 1, or "auto". The flowgraph may be running."""
         self._front.set_noise_var(noise_var)
+
+    def gain(self) -> float:
+        """Returns the amplitude that the symbols are divided by: 1 unless it is estimated."""
+        return float(self._front.gain())

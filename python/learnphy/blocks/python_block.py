@@ -50,7 +50,8 @@ class FrameBlock(GuardedBlock):
     ) -> None:
         inputs = gr.gateway.py_io_signature(1, most_inputs, [in_type] * most_inputs)
         super().__init__(name, inputs, [out_type])
-        self._in_size, self._out_size, self._pad_last = in_size, out_size, pad_last
+        self._in_size, self._out_size = in_size, out_size
+        self._slicer = lib.frame_slicer(in_size, [out_size], pad_last)
         self.set_output_multiple(out_size)
         self.set_relative_rate(out_size, in_size)
         self.set_tag_propagation_policy(gr.TPP_DONT)
@@ -60,28 +61,37 @@ class FrameBlock(GuardedBlock):
         """[frames, in_size] for each connected input -> [frames, out_size]."""
         raise NotImplementedError
 
+    def follow_tags(self, sync_tag: str, length_tag: str) -> None:
+        self._slicer.follow_tags(sync_tag, length_tag)
+
+    def bad_frames(self) -> int:
+        """Returns how many frames and packets did not fit their tags."""
+        return self._slicer.bad_frames()
+
+    def start(self) -> bool:
+        self._slicer.reset(self.gateway)
+        return True
+
     def stop(self) -> bool:
         lib.keep_backlog(self.gateway)
         return True
 
-    def _remnant(self) -> int:
-        return lib.remnant(self.gateway, self._in_size) if self._pad_last else 0
-
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [self._remnant() or self._in_size] * ninputs
+        return [self._slicer.required(self.gateway)] * ninputs
+
+    def _gathered(self, items: Array, runs: Sequence[tuple[int, int, int]]) -> Array:
+        parts = []
+        for first, count, frames in runs:
+            part, missing = items[first : first + count], frames * self._in_size - count
+            parts.append(np.pad(part, (0, missing)) if missing else part)
+        return (np.concatenate(parts) if parts[1:] else parts[0]).reshape(-1, self._in_size)
 
     def guarded_work(self, inputs: Sequence[Array], outputs: Sequence[Array]) -> int:
-        count = min(len(outputs[0]) // self._out_size, *(len(x) // self._in_size for x in inputs))
-        taken = count * self._in_size
-        frames = [x[:taken] for x in inputs]
-        if count == 0:
-            if not (taken := self._remnant()):
-                return 0
-            count, frames = 1, [np.pad(inputs[0][:taken], (0, self._in_size - taken))]
-        result = self.process(*(x.reshape(count, self._in_size) for x in frames))
+        room = len(outputs[0]) // self._out_size
+        runs, consumed = self._slicer.next(self.gateway, min(map(len, inputs)), room)
+        result = self.process(*(self._gathered(x, runs) for x in inputs)) if runs else np.empty(0)
         outputs[0][: result.size] = result.ravel()
-        lib.forward_tags(self.gateway, taken, self._in_size, [self._out_size])
-        self.consume_each(taken)
+        self.consume_each(consumed)
         return int(result.size)
 
 
@@ -96,7 +106,7 @@ class Chain(HierBlock):
 class NoiseAware:
     """A block's noise variance, which a setter or the message port "noise_var" can change."""
 
-    def listen_for_noise_var(self: Any, noise_var: float) -> None:
+    def listen_for_noise_var(self: Any, noise_var: float | str) -> None:
         self.set_noise_var(noise_var)
         self._dropped = 0
         self.message_port_register_in(pmt.intern("noise_var"))

@@ -9,8 +9,9 @@ from ..codes.symbol_code import SymbolCode
 from ..core import specs
 from ..core.arrays import Array
 from ..modulations.base import Modulation
-from .compiled import checked_frame_bits
-from .python_block import FrameBlock, NoiseAware
+from .compiled import checked_frame_bits, following_tags
+from .python_block import FrameBlock
+from .receiving_block import ReceivingBlock
 
 
 def _neural(mod: str | Modulation) -> Any:
@@ -26,37 +27,50 @@ class torch_mapper(FrameBlock):
     """Maps unpacked uint8 bits to complex64 symbols of mean power 1, with the mapper network.
 
     With `frame_bits`, each frame of so many bits is padded with zeros to whole symbols.
+    `length_tag` is as for `mapper`.
     """
 
-    def __init__(self, mod: str | Modulation, frame_bits: int = 0) -> None:
+    def __init__(self, mod: str | Modulation, frame_bits: int = 0, *, length_tag: str = "") -> None:
         built = _neural(mod)
         bits = checked_frame_bits(frame_bits) or built.bits_per_symbol
         symbols = built.frame_symbols(bits)
         super().__init__("torch_mapper", np.uint8, np.complex64, bits, symbols, pad_last=True)
+        following_tags(self, "", length_tag)
         self._modulation = built
 
     def process(self, *frames: Array) -> Array:
         return self._modulation.map_with_network(frames[0] & 1)
 
 
-class torch_demapper(FrameBlock, NoiseAware):
+class torch_demapper(ReceivingBlock):
     """Demaps complex64 symbols to float32 LLRs of ln P(1)/P(0), with the demapper network.
 
     An optional second input takes the channel's complex64 gain for each symbol. `noise_var` is N0
     with Es = 1. With `frame_bits`, the padding of each frame is dropped.
+
+    The tags, and "auto" for `noise_var`, are as for `soft_demapper`.
     """
 
-    def __init__(self, mod: str | Modulation, noise_var: float = 0.1, frame_bits: int = 0) -> None:
+    def __init__(
+        self,
+        mod: str | Modulation,
+        noise_var: float | str = 0.1,
+        frame_bits: int = 0,
+        *,
+        sync_tag: str = "",
+        length_tag: str = "",
+    ) -> None:
+        if sync_tag and not frame_bits:
+            raise ValueError("sync_tag needs frame_bits, to know where a frame ends")
         built = _neural(mod)
         bits = checked_frame_bits(frame_bits) or built.bits_per_symbol
         symbols = built.frame_symbols(bits)
-        super().__init__("torch_demapper", np.complex64, np.float32, symbols, bits, most_inputs=2)
+        super().__init__("torch_demapper", np.float32, symbols, bits, noise_var, built)
+        following_tags(self, sync_tag, length_tag)
         self._modulation = built
-        self.listen_for_noise_var(noise_var)
 
-    def process(self, *frames: Array) -> Array:
-        y, *gains = frames
-        return self._modulation.demap(y, self.noise_var(), *gains, frame_bits=self._out_size)
+    def _receive(self, y: Array, noise_var: float, h: Array | None) -> Array:
+        return self._modulation.demap(y, noise_var, h, frame_bits=self._out_size)
 
 
 def _neural_code(code: str | SymbolCode) -> SymbolCode:
@@ -72,33 +86,45 @@ class torch_encoder(FrameBlock):
     """Encodes each k unpacked uint8 bits to complex64 symbols, with the encoder network.
 
     The symbols have a mean power of 1. A stream that ends within a frame is padded with zeros.
+    `length_tag` is as for `encoder`.
     """
 
-    def __init__(self, code: str | SymbolCode) -> None:
+    def __init__(self, code: str | SymbolCode, *, length_tag: str = "") -> None:
         built = _neural_code(code)
         super().__init__(
             "torch_encoder", np.uint8, np.complex64, built.k, built.symbols, pad_last=True
         )
+        following_tags(self, "", length_tag)
         self._code = built
 
     def process(self, *frames: Array) -> Array:
         return self._code.encode(frames[0] & 1)
 
 
-class torch_decoder(FrameBlock, NoiseAware):
+class torch_decoder(ReceivingBlock):
     """Decodes each frame of complex64 symbols to k unpacked uint8 bits, with the decoder network.
 
     An optional second input takes the channel's complex64 gain for each symbol. `noise_var` is N0
     with Es = 1.
+
+    The tags, and "auto" for `noise_var`, are as for `symbol_decoder`.
     """
 
-    def __init__(self, code: str | SymbolCode, noise_var: float = 0.1) -> None:
+    def __init__(
+        self,
+        code: str | SymbolCode,
+        noise_var: float | str = 0.1,
+        *,
+        sync_tag: str = "",
+        length_tag: str = "",
+    ) -> None:
         built = _neural_code(code)
-        super().__init__(
-            "torch_decoder", np.complex64, np.uint8, built.symbols, built.k, most_inputs=2
-        )
+        super().__init__("torch_decoder", np.uint8, built.symbols, built.k, noise_var, None)
+        following_tags(self, sync_tag, length_tag)
         self._code = built
-        self.listen_for_noise_var(noise_var)
 
-    def process(self, *frames: Array) -> Array:
-        return self._code.decode(frames[0], self.noise_var(), *frames[1:])
+    def _receive(self, y: Array, noise_var: float, h: Array | None) -> Array:
+        return self._code.decode(y, noise_var, h)
+
+    def _encode(self, bits: Array) -> Array:
+        return self._code.encode(bits)
