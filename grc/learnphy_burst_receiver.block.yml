@@ -34,6 +34,11 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: stats_period
+  label: Statistics Period (s)
+  dtype: real
+  default: '1.0'
+  hide: part
 
 inputs:
 - label: samples
@@ -47,6 +52,12 @@ outputs:
 - id: symbols
   domain: message
   optional: true
+- id: failed
+  domain: message
+  optional: true
+- id: stats
+  domain: message
+  optional: true
 
 asserts:
 - ${ not code or __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
@@ -55,10 +66,11 @@ asserts:
 - ${ abs(centre) <= samples_per_symbol / 2 }
 - ${ 0 <= max_offset <= 0.3 }
 - ${ 1 <= demap_rounds <= 32 }
+- ${ 0.01 <= stats_period <= 3600 }
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.burst_receiver(${code}, ${mod}, ${samples_per_symbol}, ${centre}, ${max_offset}, ${demap_rounds})
+  make: learnphy.burst_receiver(${code}, ${mod}, ${samples_per_symbol}, ${centre}, ${max_offset}, ${demap_rounds}, ${stats_period})
 
 documentation: |
   Finds bursts at any gain, synchronises, equalises and decodes them. Each burst's header
@@ -68,6 +80,9 @@ documentation: |
   samples: from a radio. Samples a Symbol need not be whole.
   out: PDUs of the bytes whose CRC holds, with iterations, link and the keys below.
   symbols: optional. PDUs of each burst's equalised symbols.
+  failed: optional. PDUs of the bytes whose CRC failed, with their errors.
+  stats: optional. A dictionary every period: delivered, failed, mismatched, bytes,
+  throughput_bps, and the latest snr_db, frequency_offset and clock_offset_ppm.
 
   The keys are snr_db, noise_var, frequency_offset (a share of the symbol rate),
   clock_offset_ppm, first_sample, samples and format.

@@ -38,6 +38,7 @@ from .blocks.feedback_blocks import (
 from .blocks.impairment_blocks import impairment
 from .blocks.learning_blocks import learning_decoder, learning_encoder
 from .blocks.link_blocks import receiver, transmitter
+from .blocks.prbs_blocks import error_counter, pdu_error_counter, prbs_pdu_source, prbs_source
 from .blocks.torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
 from .codes.trellis import Trellis
 from .core.arrays import noise_var_of
@@ -62,6 +63,7 @@ __all__ = [
     "code",
     "decoder",
     "encoder",
+    "error_counter",
     "fec_decoder",
     "fec_encoder",
     "feedback_pair",
@@ -75,6 +77,9 @@ __all__ = [
     "mapper",
     "modulation",
     "noise_var_of",
+    "pdu_error_counter",
+    "prbs_pdu_source",
+    "prbs_source",
     "rayleigh_channel",
     "receiver",
     "soft_demapper",

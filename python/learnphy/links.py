@@ -47,7 +47,13 @@ class Link:
         self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None
     ) -> Decoded:
         """Works as `receive`, and returns `bits` with each frame's `iterations` and `converged`."""
-        return self.code.decode_with_status(y, noise_var, h)
+        return self.receive_with_llrs(y, noise_var, h)[0]
+
+    def receive_with_llrs(
+        self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None
+    ) -> tuple[Decoded, Array | None]:
+        """Also gives the demapper's LLRs [frames, n], where the link has a demapper."""
+        return self.code.decode_with_status(y, noise_var, h), None
 
 
 class _Modulated(Link):
@@ -69,15 +75,15 @@ class _Modulated(Link):
     def transmit(self, bits: ArrayLike) -> Array:
         return self.modulation.map(self.code.encode(bits))
 
-    def receive_with_status(
+    def receive_with_llrs(
         self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None
-    ) -> Decoded:
+    ) -> tuple[Decoded, Array | None]:
         symbols = as_symbols(y, self.symbols)
         llrs = self.modulation.demap(symbols, noise_var, h, frame_bits=self.code.n)
         decoded = self.code.decode_with_status(llrs)
         if self.demap_rounds > 1 and not decoded.converged.all():
             self._iterate(decoded, llrs, symbols, noise_var, as_gains(h, symbols))
-        return decoded
+        return decoded, llrs
 
     def _iterate(
         self, result: Decoded, llrs: Array, y: Array, noise_var: float, h: Array | None

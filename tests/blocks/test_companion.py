@@ -175,7 +175,8 @@ def test_form_has_pythons_defaults_and_builds_its_block(path):
     from mako.template import Template
 
     form = yaml.safe_load(path.read_text())
-    assert "ln P(1)/P(0)" in " ".join(form["documentation"].split()) and form["asserts"]
+    assert "ln P(1)/P(0)" in " ".join(form["documentation"].split())
+    assert form.setdefault("asserts", []) or not form.setdefault("parameters", [])
     for choice in (p for p in form["parameters"] if "options" in p):
         are_words = choice["dtype"] == "string" or "option_labels" in choice
         assert are_words or all(map(str.isdecimal, choice["options"])), choice["id"]

@@ -25,7 +25,7 @@ def undocumented(owner, thing, factory=None):
         if inspect.isfunction(member) or isinstance(member, property):
             is_documented = inspect.getdoc(member)
         else:
-            is_documented = owner.startswith("burst_") or re.search(rf"`{name}[`(]", text)
+            is_documented = re.search(rf"`{name}[`(]", text)
         if not is_documented:
             yield f"{owner}.{name}"
 

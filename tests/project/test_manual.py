@@ -11,7 +11,9 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from importlib.util import find_spec
+from itertools import pairwise
 
+import numpy as np
 import pytest
 from support import COMMAND, ROOT, free_port, started
 
@@ -20,6 +22,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: What stands in for a radio, a GPU, a network or hours of work.
 STAND_INS = {
     r"driver=(rtlsdr|hackrf)": "driver=loopfile,path=air.cf32",
+    r"--bursts 400": "--bursts 8",
     r"--nproc-per-node 4": "--nproc-per-node 1 --master-addr 127.0.0.1 --master-port {port}",
     r"--device cuda": "--device cpu --batch 4",
     r"train turboae": "train turboae --steps 2",
@@ -46,6 +49,15 @@ def commands_of(page):
     return [line for line in lines if line and not line.startswith("learnphy reproduce ")]
 
 
+def transmitters_first(lines):
+    """The air is a file here, so a receiver runs after the transmitter that follows it."""
+    ordered = list(lines)
+    for index, (first, second) in enumerate(pairwise(lines)):
+        if re.search(r" rx .*driver=rtlsdr", first) and "driver=hackrf" in second:
+            ordered[index : index + 2] = second, first
+    return ordered
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES[1:] if commands_of(p) or fenced(p, "python")], ids=lambda p: p.stem
 )
@@ -57,14 +69,15 @@ def test_commands_and_programs(page, tmp_path, loopback_radio):
     options = {"cwd": tmp_path, "env": os.environ | loopback_radio}
     if any(" train " in line or "neural" in line for line in lines) and not find_spec("torch"):
         pytest.skip("torch is not installed")
-    lines.sort(key=lambda line: "learnphy rx --device" in line)  # the air is a file here
+    noise = np.random.default_rng(0).normal(0, 0.01, 1 << 20)
+    noise.astype(np.float32).tofile(tmp_path / "air.cf32")
     with ExitStack() as background:
-        for line in lines:
+        for line in transmitters_first(lines):
             for real, stand_in in STAND_INS.items():
                 line = re.sub(real, stand_in.format(port=port), line)
             name, *arguments = shlex.split(line, comments=True)
             command = [*PROGRAMS[name], *arguments]
-            if name == "dask" or "--end rx" in line:
+            if name == "dask" or ("--end rx" in line and arguments[0] != "measure"):
                 background.enter_context(started(*command, **options))
                 continue
             if arguments[0] == "grc" and "--list" not in arguments:

@@ -6,6 +6,7 @@ void bind_ldpc_codes(py::module&);
 void bind_turbo_codes(py::module&);
 void bind_bursts(py::module&);
 void bind_feedback(py::module&);
+void bind_statistics(py::module&);
 void bind_blocks(py::module&);
 
 PYBIND11_MODULE(learnphy_python, module)
@@ -21,5 +22,6 @@ PYBIND11_MODULE(learnphy_python, module)
     bind_turbo_codes(module);
     bind_bursts(module);
     bind_feedback(module);
+    bind_statistics(module);
     bind_blocks(module);
 }

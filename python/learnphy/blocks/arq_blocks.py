@@ -16,6 +16,7 @@ from ..modulations.base import Modulation
 from ..native import lib
 from ..protocols import arq_bursts
 from ..protocols.arq import ReceivingEnd, SendingEnd
+from ..protocols.arq_monitor import ArqMonitor, KnownMessages
 from ..protocols.file_transfer import Incoming, Outgoing, TransferReport
 from ..protocols.link_names import UnknownLinkError
 from .message_block import OUT, MessageBlock, burst_pdu, entry
@@ -24,10 +25,11 @@ from .message_block import OUT, MessageBlock, burst_pdu, entry
 _FINS = 5
 
 
-class _Station(MessageBlock):
+class Station(MessageBlock):
     """Takes a synchroniser's PDUs and gives a shaper's. Its owner calls tick() now and then."""
 
     end: Any
+    monitor: ArqMonitor | None = None
 
     def __init__(self, name: str, burst_loss: float, seed: int) -> None:
         super().__init__(name, np.complex64)
@@ -42,6 +44,11 @@ class _Station(MessageBlock):
         noise_var = entry(metadata, "noise_var")
         burst = arq_bursts.unpack(entry(metadata, "format"), values, noise_var)
         with self._lock:
+            if burst and burst.is_reply != isinstance(self.end, SendingEnd):
+                self.end.dropped += 1  # its own, heard through a shared radio
+                return
+            if burst:
+                self._watch(burst, lib.burst_symbols(len(values)))
             self.end.update_snr(entry(metadata, "snr_db"))
             try:
                 if burst:
@@ -52,11 +59,16 @@ class _Station(MessageBlock):
     def _receive(self, burst: arq_bursts.Burst, noise_var: float) -> None:
         raise NotImplementedError
 
+    def _watch(self, burst: arq_bursts.Burst, symbols: int) -> None:
+        if self.monitor:
+            self.monitor.watch(burst, symbols, time.monotonic())
+
     def _send(self, bursts: Iterable[arq_bursts.Burst | None]) -> None:
         for burst in filter(None, bursts):
             format_bytes, symbols = arq_bursts.pack(burst, self.end.tx_snr_db)
             self.bursts_sent += 1
-            self.symbols_sent += lib.burst_symbols(len(symbols))
+            self.symbols_sent += (length := lib.burst_symbols(len(symbols)))
+            self._watch(burst, length)
             # Waiting here could deadlock the two ends, and ARQ recovers a lost burst.
             if self._rng.random() >= self._burst_loss and lib.wait_for_listeners(
                 self.gateway, OUT, 32, 0
@@ -64,10 +76,10 @@ class _Station(MessageBlock):
                 self.message_port_pub(OUT, burst_pdu(format_bytes, symbols))
 
 
-class FileSender(_Station):
+class FileSender(Station):
     def __init__(
         self,
-        file: Outgoing,
+        file: Outgoing | KnownMessages,
         code: FeedbackCode,
         mod: Modulation,
         timeout: float,
@@ -75,6 +87,11 @@ class FileSender(_Station):
         seed: int = 0,
     ) -> None:
         super().__init__("learnphy_file_sender", burst_loss, seed)
+        self._open(file, code, mod, timeout)
+
+    def _open(
+        self, file: Outgoing | KnownMessages, code: FeedbackCode, mod: Modulation, timeout: float
+    ) -> None:
         self.end = SendingEnd(
             code,
             mod,
@@ -101,7 +118,7 @@ class FileSender(_Station):
         return self._fins == _FINS
 
 
-class FileReceiver(_Station):
+class FileReceiver(Station):
     def __init__(
         self,
         target: PendingFile,

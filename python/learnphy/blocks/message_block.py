@@ -12,8 +12,10 @@ from ..core.arrays import Array
 from ..core.errors import printable
 from ..native import lib
 from .lifetime import PythonBlock
+from .statistics import Statistics
 
 IN, OUT = pmt.intern("in"), pmt.intern("out")
+_SYSTEM = pmt.intern("system")
 MOST_QUEUED = 8192
 _OVERFLOW = f"more than {MOST_QUEUED} are waiting; slow their source down"
 #: Seconds between checks of a block's own queues, while it waits for the next block.
@@ -28,8 +30,8 @@ def pdu(metadata: Any, data: bytes | Array) -> Any:
 
 def with_metadata(metadata: Any, **more: Any) -> Any:
     for key, value in more.items():
-        entry = lib.bytes_pmt(value) if isinstance(value, bytes) else pmt.to_pmt(value)
-        metadata = pmt.dict_add(metadata, pmt.intern(key), entry)
+        packed = lib.bytes_pmt(value) if isinstance(value, bytes) else pmt.to_pmt(value)
+        metadata = pmt.dict_add(metadata, pmt.intern(key), packed)
     return metadata
 
 
@@ -73,11 +75,24 @@ class MessageBlock(PythonBlock):
         super().__init__(name, None, None)
         self._dtype, self._dropped, self._logged = dtype, 0, set[str]()
         self._thread = 0
+        self._statistics: Statistics | None = None
         self._running, self._posting, self._early = threading.Event(), threading.Lock(), list[Any]()
         self.message_port_register_in(IN)
         self.set_msg_handler(IN, self._take)
         if has_output:
             self.message_port_register_out(OUT)
+
+    def report_statistics(self, period: float) -> None:
+        """Adds the port "stats", for a block that has statistics()."""
+        self._statistics = Statistics(self, period)
+        self.set_msg_handler(_SYSTEM, self._take_system)
+
+    def _take_system(self, message: Any) -> None:
+        assert self._statistics
+        while not self.empty_p(IN):  # the order to end must not overtake them
+            self._take(self.delete_head_nowait(IN))
+        self._statistics.publish(is_last=True)
+        self.gateway.system_handler(message)
 
     def handle(self, metadata: Any, values: Array) -> None:
         raise NotImplementedError
@@ -92,9 +107,13 @@ class MessageBlock(PythonBlock):
                 self._post(IN, message)
             self._early.clear()
             self._running.set()
+        if self._statistics:
+            self._statistics.start()
         return True
 
     def stop(self) -> bool:
+        if self._statistics:
+            self._statistics.stop()
         with self._posting:
             self._running.clear()
         if self._thread == threading.get_ident():
@@ -112,7 +131,7 @@ class MessageBlock(PythonBlock):
         self.guarded(IN, lambda: self.handle(*unpack_pdu(message, self._dtype)))
 
     def _end(self) -> None:
-        self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+        self._post(_SYSTEM, pmt.cons(pmt.intern("done"), pmt.from_long(1)))
 
     def guarded(self, port: Any, work: Callable[[], None]) -> None:
         try:

@@ -22,6 +22,7 @@ COMMANDS = {
     "send": "send",
     "tx": "tx",
     "rx": "rx",
+    "measure": "measure",
     "sim": "sim",
     "plot": "plot",
     "reproduce": "reproduce",

@@ -224,6 +224,14 @@ class RadioFlags:
             *((forward, backward) if is_sender else (backward, forward)), level, centre
         )
 
+    def loop(self, level: float) -> tuple[Destination, Origin]:
+        """One radio that hears its own transmitter."""
+        options.refuse_given("is for a two-way link between two ends", *FEEDBACK)
+        sent = self._settings(self.device, self.freq, transmit=True, is_own=True)
+        if not sent.is_radio:
+            options.refuse_given("is for a radio", "bandwidth")
+        return self._pair(sent, self._settings(self.device, self.freq, False, False), level, None)
+
     def _pair(
         self, sent: RadioSettings, heard: RadioSettings, level: float, centre: float | None
     ) -> tuple[Destination, Origin]:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.counts import percentile, rate_text
-from ..results.schema import Result, has_feedback
+from ..results.schema import DELAYS, Result, has_feedback
+from .measure_tables import print_measured
 from .terminal import print_table, say
 
 _EFFICIENCIES = {
@@ -29,6 +30,7 @@ def _print_efficiencies(result: Result) -> None:
             point["frame_errors"],
             *figures,
             *spreads,
+            *(f"{1e3 * point[name]:.0f}" for name in DELAYS if name in point),
         ]
 
     say(
@@ -36,6 +38,8 @@ def _print_efficiencies(result: Result) -> None:
         "feedback in bits a bit."
     )
     headings = ["Es/N0", "messages", "lost", *_EFFICIENCIES, "rounds 1/50/99%", "bits 1/50/99%"]
+    if DELAYS[0] in result["points"][0]:
+        headings += ["delay ms", "longest"]
     print_table(headings, map(row, result["points"]), text_columns=0)
 
 
@@ -69,6 +73,9 @@ def print_results(results: Sequence[Result]) -> None:
     for index, result in enumerate(results):
         if index:
             say("")
-        (_print_efficiencies if has_feedback(result) else _print_error_rates)(result)
+        if has_feedback(result):
+            _print_efficiencies(result)
+        else:
+            (print_measured if "measurement" in result else _print_error_rates)(result)
         if "target" in result:
             say(_target_line(result))

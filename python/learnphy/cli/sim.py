@@ -1,5 +1,4 @@
 import itertools
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,20 +71,13 @@ class _Run(NamedTuple):
         return result | {"label": self.label, "command": options.command_line()}
 
 
-def _split_link(text: str) -> dict[str, str]:
-    for plus in re.finditer(r"\+\s*([\w-]+)\s*(?=:|$)", text):
-        if plus[1].lower() in registry.MODULATIONS.families or ":" not in text:
-            return {"code": text[: plus.start()], "mod": text[plus.start(1) :]}
-    return {"code": text}
-
-
 def _links(
     plan: str | None, pairs: tuple[str, ...], codes: tuple[str, ...], mods: tuple[str, ...]
 ) -> list[dict[str, Any]]:
     if (plan or pairs) and (codes or mods):
         raise click.UsageError("--code and --mod do not go with --link or a file of links")
     if plan or pairs:
-        return (read_plan(plan) if plan else []) + list(map(_split_link, pairs))
+        return (read_plan(plan) if plan else []) + list(map(options.split_link, pairs))
     codes = codes or (options.DEFAULT_CODE,)
     # Among codes that take the modulations, one that makes its own symbols goes without.
     own = [code for code in codes if registry.is_kind(code, SymbolCode)]

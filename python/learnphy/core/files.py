@@ -68,7 +68,10 @@ def read_text(path: FilePath, limit: int, has_labels: bool = False) -> str:
 
 
 def read_json(path: FilePath, limit: int, has_labels: bool = False) -> Any:
-    text = read_text(path, limit, has_labels)
+    return parse_json(path, read_text(path, limit, has_labels))
+
+
+def parse_json(path: FilePath, text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:

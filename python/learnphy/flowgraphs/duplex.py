@@ -38,13 +38,25 @@ class Duplex:
         return cls(backward[1], forward[0]), cls(forward[1], backward[0])
 
     def attach(
-        self, flowgraph: gr.top_block, block: Any, hears: str = "in", sends: str = "out"
+        self,
+        flowgraph: gr.top_block,
+        block: Any,
+        hears: str = "in",
+        sends: str = "out",
+        also: Any = None,
+        through: Any = None,
     ) -> None:
+        """`also` is a second block that shares this modem. The samples sent pass `through`."""
         rate = self.outlet.samples_per_symbol
         shaper = burst_shaper(rate, self.amplitude, max(self.outlet.flush, TAIL_SYMBOLS * rate))
         self.inlet.connect(flowgraph, block, hears)
         flowgraph.msg_connect(block, sends, shaper, "in")
-        self.outlet.connect(flowgraph, shaper)
+        if also:
+            flowgraph.msg_connect(self.inlet.synchroniser, "out", also, hears)
+            flowgraph.msg_connect(also, sends, shaper, "in")
+        if through:
+            flowgraph.connect(shaper, through)
+        self.outlet.connect(flowgraph, through or shaper)
 
     @property
     def settings(self) -> list[dict[str, Any]]:

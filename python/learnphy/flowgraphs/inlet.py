@@ -102,8 +102,14 @@ class Inlet:
     @property
     def clipping(self) -> float:
         """The fraction of the samples that were at full scale."""
-        counter = self.source if self.recording else self.monitor
-        return counter.clipped / max(counter.samples, 1) if counter else 0.0
+        counts = self.troubles()
+        return counts.get("clipped", 0) / (counts.get("samples") or 1)
+
+    def troubles(self) -> dict[str, int]:
+        """Running counts of the overflows, the clipped samples and all samples."""
+        if not (counter := self.source if self.recording else self.monitor):
+            return {}
+        return {"overflows": self.overflows, "clipped": counter.clipped, "samples": counter.samples}
 
     def warnings(self) -> dict[str, str]:
         """What is wrong with the samples, by kind."""

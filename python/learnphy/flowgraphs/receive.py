@@ -19,6 +19,7 @@ from ..links import Link
 from ..native import lib
 from ..protocols.datagrams import Collector
 from ..protocols.file_transfer import TransferReport, describe_runs
+from ..protocols.payloads import Payload
 from ..radio.recordings import RecordingWriter
 from .inlet import Inlet, Origin, open_inlet
 
@@ -66,19 +67,17 @@ class FileListener(burst_decoder):
         self._last_failure: tuple[Link, int] | None = None
         self.started = self.last_news = time.monotonic()
 
-    def _decoded(
-        self, metadata: Any, link: Link, symbols: int, data: bytes | None, iterations: int
-    ) -> None:
+    def _decoded(self, metadata: Any, link: Link, symbols: int, payload: Payload) -> None:
         self._heard += 1
         self._snr_sum += entry(metadata, "snr_db")
         self._offset = entry(metadata, "frequency_offset")
-        if data is None:
+        if not payload.crc_holds:
             self._last_failure = link, symbols
             return
         if self._keep_bursts:
             self.bursts.append(metadata)
         before = self.received
-        self.collector.take(data)
+        self.collector.take(payload.data)
         if self.received > before:
             self.last_news = time.monotonic()
 

@@ -7,10 +7,11 @@ import struct
 from typing import Any
 
 SIZE = 9
-LEARNING, TWO_WAY, SOUNDING, OWN_CODE = 252, 253, 254, 255
+MEASUREMENT, LEARNING, TWO_WAY, SOUNDING, OWN_CODE = 251, 252, 253, 254, 255
 #: What a first byte means, where it names no code.
 MARKERS = {
     0: "bare symbols",
+    MEASUREMENT: "a measurement",
     LEARNING: "a learning link",
     TWO_WAY: "a two-way link",
     SOUNDING: "a sounding",

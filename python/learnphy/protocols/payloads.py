@@ -1,6 +1,7 @@
 """Bytes as a burst's symbols: a length, the bytes and a CRC-32, scrambled, in whole frames."""
 
 from functools import cache
+from typing import NamedTuple
 
 from ..core.arrays import Array
 from ..links import Link
@@ -37,13 +38,29 @@ def encode_payload(link: Link, data: bytes) -> Array:
     return link.transmit(bits.reshape(-1, link.k)).ravel()
 
 
-def decode_payload(link: Link, symbols: Array, noise_var: float) -> tuple[bytes | None, int]:
-    """The bytes, or None if their CRC fails, and the most iterations that a frame took."""
+class Payload(NamedTuple):
+    """`iterations` is the most that a frame took."""
+
+    data: bytes
+    crc_holds: bool
+    iterations: int
+
+
+def read_payload(link: Link, symbols: Array, noise_var: float) -> Payload:
+    """If the CRC fails and the length does not suit the frames, `data` is all that they hold."""
     frames, rest = divmod(len(symbols), link.symbols)
     if rest or not 0 < frames <= frames_for(link, MAX_BYTES):
-        return None, 0
+        return Payload(b"", False, 0)
     decoded = link.receive_with_status(symbols.reshape(frames, -1), noise_var)
     packet = _framer().unframe(decoded.bits.reshape(1, -1)).tobytes()
     end = _LENGTH_BYTES + int.from_bytes(packet[:_LENGTH_BYTES], "big")
-    data = packet[_LENGTH_BYTES:end] if crc_holds(packet, end) else None
-    return data, int(decoded.iterations.max())
+    holds = crc_holds(packet, end)
+    if not holds and frames_for(link, end - _LENGTH_BYTES) != frames:
+        end = max(frames * link.k // 8 - CRC_BYTES, 0)
+    return Payload(packet[_LENGTH_BYTES:end], holds, int(decoded.iterations.max()))
+
+
+def decode_payload(link: Link, symbols: Array, noise_var: float) -> tuple[bytes | None, int]:
+    """The bytes, or None if their CRC fails, and the most iterations that a frame took."""
+    payload = read_payload(link, symbols, noise_var)
+    return payload.data if payload.crc_holds else None, payload.iterations

@@ -46,13 +46,17 @@ class Tuner:
     def _name(self, setting: str, value: float) -> str:
         return f"the {self._direction} {setting.replace('_', ' ')} {_SHOWN[setting](value)}"
 
-    def _apply(self, setting: str, value: float) -> Any:
+    def check(self, setting: str, value: float) -> None:
+        """Refuses a value that is out of range, and changes nothing."""
         if not self.ranges(setting).allows(value):
             in_mega = setting != "gain" and self.ranges(setting).allows(value * 1e6)
             raise ValueError(
                 f"{self._name(setting, value)} is out of range: it must be {self.describe(setting)}"
                 + (f". Did you mean {value:.6g}M?" if in_mega else "")
             )
+
+    def _apply(self, setting: str, value: float) -> Any:
+        self.check(setting, value)
         try:
             self.driver.set(setting, value)
         except RuntimeError as error:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -10,7 +11,9 @@ from ..core.errors import printable, quoted
 from ..core.files import FilePath, file_error
 from .schema import (
     ALSO_OF_FEEDBACK,
+    DELAYS,
     HISTOGRAMS,
+    MEASURED,
     NUMBERS,
     OF_FEEDBACK,
     TEXTS,
@@ -42,6 +45,8 @@ def _row(result: Result, point: Mapping[str, Any]) -> dict[str, Any]:
             row[name] = value
     row |= {f"target_{key}": value for key, value in result.get("target", {}).items()}
     row |= {name: result.get(name) for name in (*NUMBERS, *TEXTS)}
+    if "measurement" in result:
+        row["measurement"] = json.dumps(result["measurement"])
     return {name: _cell(value) for name, value in row.items()}
 
 
@@ -63,14 +68,14 @@ def _number(name: str, cell: str) -> int | float:
         raise ValueError(f"{name} is {quoted(cell)}, which is not a plain number") from None
 
 
+def has_counts(text: str) -> bool:
+    return "count_frames" in text.lower()
+
+
 def _rows(path: FilePath, text: str) -> Iterator[tuple[int, dict[str, str]]]:
     """The rows under the header, and their lines."""
     lines = text.split("\n")
-    first = next((i for i, line in enumerate(lines) if "count_frames" in line.lower()), None)
-    if first is None:
-        raise file_error(
-            path, "it is not a result of `learnphy sim`: it has no column count_frames"
-        )
+    first = next(i for i, line in enumerate(lines) if has_counts(line))
     reader = csv.reader(
         lines[first:], delimiter=max(",;\t|", key=lines[first].count), skipinitialspace=True
     )
@@ -93,6 +98,11 @@ def _result_of_row(row: dict[str, str]) -> Result:
     result |= {name: count_in(name, row.pop(name)) for name in NUMBERS if name in row}
     if rate := row.pop("target_rate", None):
         result["target"] = {"rate": rate, "snr_db": None}
+    if setup := row.pop("measurement", None):
+        try:
+            result["measurement"] = json.loads(setup)
+        except (ValueError, RecursionError):
+            raise ValueError(f"measurement is {quoted(setup)}, which is not JSON") from None
     point: dict[str, Any] = {"counts": {}}
     for name, cell in row.items():
         group, _, key = name.partition("_")
@@ -103,7 +113,7 @@ def _result_of_row(row: dict[str, str]) -> Result:
             point["counts"][key] = count_in(name, cell)
         elif group == "target" and rate:
             result["target"][key] = _number(name, cell)
-        elif name in (*OF_FEEDBACK, "snr_db", *ALSO_OF_FEEDBACK):
+        elif name in (*OF_FEEDBACK, "snr_db", *ALSO_OF_FEEDBACK, *DELAYS, *MEASURED):
             point[name] = _number(name, cell)
     return result | {"points": [point]}
 

@@ -9,37 +9,90 @@ import numpy as np
 from ..core.errors import printable
 from ..core.files import FilePath
 from . import bounds
+from .plain_csv import PlainCurve
 from .plots import figure, log_scale
 from .schema import Result, has_feedback
 
 #: The name of each choice of x axis, and the figure of a point that it shows.
 AXES = {"esn0": ("Es/N0 (dB)", "snr_db"), "ebn0": ("Eb/N0 (dB)", "eb_n0_db")}
 _MARKERS = "osD^"
+_MOST_CONSTELLATIONS = 6
 
 
 def _ordered(result: Result) -> list[dict[str, Any]]:
     return sorted(result["points"], key=lambda point: point["snr_db"])
 
 
-def plot_results(path: FilePath, results: Sequence[Result], axis: str = "esn0") -> None:
-    """A row of error rates, and a row of efficiencies for any codes with feedback."""
-    groups = [[x for x in results if has_feedback(x) == kind] for kind in (False, True)]
-    groups = list(filter(None, groups))
-    with figure(path, 2, rows=len(groups)) as panels:
-        for group, left, right in zip(groups, panels[::2], panels[1::2], strict=True):
-            if has_feedback(group[0]):
-                draw_efficiencies(left, group, axis)
-                draw_shares(right, group, "rounds")
-            else:
-                _draw_comparison(left, group, "ber", axis)
-                _draw_comparison(right, group, "bler", axis)
+def plot_results(
+    path: FilePath, results: Sequence[Result], axis: str = "esn0", plain: Sequence[PlainCurve] = ()
+) -> None:
+    """A row of error rates, one of efficiencies for codes with feedback, and any constellations."""
+    rates, feedback = ([x for x in results if has_feedback(x) == kind] for kind in (False, True))
+    seen = [result for result in results if result.get("constellation")][:_MOST_CONSTELLATIONS]
+    rows = bool(rates or plain) + bool(feedback) + -(-len(seen) // 2)
+    with figure(path, 2, rows=rows) as grid:
+        panels = list(grid)
+        for rate in ("ber", "bler") if rates or plain else ():
+            _draw_comparison(panels.pop(0), rates, plain, rate, axis)
+        if feedback:
+            draw_efficiencies(panels.pop(0), feedback, axis)
+            draw_shares(panels.pop(0), feedback, "rounds")
+        for axes in grid[: len(grid) - len(panels)]:
+            if axes.get_legend_handles_labels()[0]:
+                axes.legend(fontsize=7)
+        for result in seen:
+            _draw_constellation(
+                panels.pop(0), result, f"C{rates.index(result)}" if result in rates else "C0"
+            )
         for axes in panels:
-            axes.legend(fontsize=7)
+            axes.set_visible(False)
 
 
-def _draw_comparison(axes: Any, results: Sequence[Result], rate: str, axis: str) -> None:
+def _draw_constellation(axes: Any, result: Result, colour: str) -> None:
+    found = result["constellation"]
+    axes.plot(*np.reshape(found["received"], (-1, 2)).T, ".", markersize=3, alpha=0.5, color=colour)
+    axes.plot(*np.reshape(found["ideal"], (-1, 2)).T, "k+", markersize=4, markeredgewidth=0.6)
+    axes.set_title(
+        f"{printable(result['label'])}\nreceived at {found['snr_db']:.1f} dB", fontsize=9
+    )
+    axes.set(xlabel="In-phase", ylabel="Quadrature", aspect="equal")
+
+
+def _draw_measured(axes: Any, result: Result, rate: str, axis: str, **style: Any) -> None:
+    """Points over the simulated line. Hollow ones had noise added, and a cross marks the BLER
+    that a point would have if its missed bursts counted as lost.
+    """
+    label, column = printable(result["label"]), AXES[axis][1]
+    if simulated := result.get("simulated"):
+        points = [p for p in _ordered(simulated) if p["frame_errors"] and p["bler"] < 0.995]
+        name = f"{label.rpartition(', ')[0]}, ideal simulation"
+        x, y = ([point[key] for point in points] for key in (column, rate))
+        axes.plot(x, y, color=style["color"], linewidth=1, label=name)
+        style["linestyle"] = "none"
+    for is_added, more in ((0, {}), (1, {"fillstyle": "none", "label": f"{label}, noise added"})):
+        if points := [p for p in result["points"] if p.get("added_noise", 0) == is_added]:
+            draw_rate(axes, result | {"points": points}, rate, axis, **style | more)
+    doubtful = [p for p in result["points"] if p.get("bler_worst_case", 0) > p["bler_interval"][1]]
+    if rate == "bler" and doubtful:
+        x, y = ([point[key] for point in doubtful] for key in (column, "bler_worst_case"))
+        axes.plot(x, y, "x", color=style["color"], label="with missed bursts counted as lost")
+
+
+def _draw_comparison(
+    axes: Any, results: Sequence[Result], plain: Sequence[PlainCurve], rate: str, axis: str
+) -> None:
     for index, result in enumerate(results):
-        draw_rate(axes, result, rate, axis, color=f"C{index}", marker=_MARKERS[index // 10 % 4])
+        draw = _draw_measured if "measurement" in result else draw_rate
+        draw(axes, result, rate, axis, color=f"C{index}", marker=_MARKERS[index // 10 % 4])
+    column = AXES[axis][1]
+    for index, curve in enumerate(plain, len(results)):
+        if pairs := sorted(
+            (p[column], p[rate]) for p in curve.points if p.get(rate) and column in p
+        ):
+            style = {"color": f"C{index}", "markersize": 3.5, "label": printable(curve.label)}
+            axes.plot(*np.transpose(pairs), "s--", **style)
+            log_scale(axes)
+    axes.set(xlabel=AXES[axis][0], ylabel=rate.upper())
     draw_bounds(axes, results, rate, axis)
 
 

@@ -1,4 +1,4 @@
-"""Results of sweeps as JSON and CSV. Either holds all that a result has, and reads back whole."""
+"""Results of sweeps as JSON and CSV. Both read back with every count and figure."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ..core.files import FilePath, PendingFile, file_error, read_json, read_text
-from .csv_files import csv_text, from_csv
+from ..core.files import FilePath, PendingFile, file_error, parse_json, read_text
+from .csv_files import csv_text, from_csv, has_counts
+from .plain_csv import PlainCurve, plain_curves
 from .schema import FORMAT_VERSION, Result, checked
 
 MAX_BYTES = 16 * 2**20
@@ -35,11 +36,15 @@ def write_results(paths: Sequence[Path], results: Sequence[Result]) -> None:
             file.commit()
 
 
-def read_results(path: FilePath) -> list[Result]:
-    if Path(path).suffix.lower() in (".csv", ".tsv"):
-        results = from_csv(path, read_text(path, MAX_BYTES, has_labels=True))
+def read_results(path: FilePath) -> list[Result] | list[PlainCurve]:
+    """A table with no counts is taken to be another tool's."""
+    text, ending = read_text(path, MAX_BYTES, has_labels=True), Path(path).suffix.lower()
+    if ending in (".csv", ".tsv") or (ending != ".json" and not text.lstrip().startswith("{")):
+        if not has_counts(text):
+            return plain_curves(path, text)
+        results = from_csv(path, text)
     else:
-        saved = read_json(path, MAX_BYTES, has_labels=True)
+        saved = parse_json(path, text)
         listed = saved.get("results", [saved]) if isinstance(saved, dict) else None
         try:
             results = [checked(x) for x in (listed if isinstance(listed, list) else [])]

@@ -1,10 +1,11 @@
 """What the result of a sweep holds."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from ..core.arrays import noise_var_of
-from ..core.counts import Counts
+from ..core.counts import Counts, wilson_interval
 from ..core.errors import quoted, whole_number
 
 FORMAT_VERSION = 1
@@ -23,6 +24,13 @@ ALSO_OF_FEEDBACK = (
     "efficiency_whole_symbols",
     "normal_approximation",
     "upper_bound",
+)
+DELAYS = ("mean_delay_s", "longest_delay_s")
+#: The figures of a measured point that do not follow from its counts.
+MEASURED = (
+    *("attenuation_db", "tx_gain_db", "added_noise", "sinr_db", "sdr_db", "evm", "gmi"),
+    *("throughput", "throughput_bps", "snr_spread_db", "frequency_offset", "frequency_drift"),
+    "clock_offset_ppm",
 )
 HISTOGRAMS = ("rounds_histogram", "length_histogram")
 
@@ -55,16 +63,31 @@ def _mapping(name: str, value: Any) -> dict[str, Any]:
     return value
 
 
+def measured_point(counts: Counts, snr_db: float, figures: Mapping[str, float]) -> dict[str, Any]:
+    """A simulation's point, with `figures` and the rates that only a measurement has."""
+    point = counts.point(snr_db) | dict(figures)
+    if raw_bits := counts["raw_bits"]:
+        errors = whole_number("raw_bit_errors", counts["raw_bit_errors"], 0, raw_bits)
+        point |= {
+            "raw_ber": errors / raw_bits,
+            "raw_ber_interval": wilson_interval(errors, raw_bits),
+        }
+    absent = (counts["bursts_missed"] + counts["bursts_cut"]) / counts["bursts"] * counts["frames"]
+    point["bler_worst_case"] = (counts["frame_errors"] + absent) / (counts["frames"] + absent)
+    return point
+
+
 def _checked_point(point: dict[str, Any]) -> dict[str, Any]:
     """The rates are worked out again, since a spreadsheet may have rounded them."""
     counts = Counts.checked(_mapping("counts", point.get("counts")))
     noise_var_of(snr_db := _real("snr_db", point.get("snr_db")))
     if "mean_rounds" not in point:
         whole_number("symbols", counts["symbols"], 1, 2**80)
-        return counts.point(snr_db)
+        figures = {name: _real(name, point[name]) for name in MEASURED if name in point}
+        return measured_point(counts, snr_db, figures) if counts["bursts"] else counts.point(snr_db)
     kept = counts.point(snr_db, 1)
     del kept["mean_iterations"]
-    for name in (*OF_FEEDBACK, *(x for x in ALSO_OF_FEEDBACK if x in point)):
+    for name in (*OF_FEEDBACK, *(x for x in (*ALSO_OF_FEEDBACK, *DELAYS, *MEASURED) if x in point)):
         kept[name] = _real(name, point.get(name))
     for name in HISTOGRAMS:
         kept[name] = {
@@ -74,6 +97,29 @@ def _checked_point(point: dict[str, Any]) -> dict[str, Any]:
             for value, count in _mapping(name, point.get(name)).items()
         }
     return kept
+
+
+def _constellation(saved: Any) -> dict[str, Any]:
+    given = _mapping("its constellation", saved)
+    found: dict[str, Any] = {"snr_db": _real("the constellation's SNR", given.get("snr_db"))}
+    for name in ("received", "ideal"):
+        pairs = given.get(name)
+        if not isinstance(pairs, list) or not all(
+            isinstance(x, list) and len(x) == 2 for x in pairs
+        ):
+            raise ValueError(f"its {name} symbols are not a list of [real, imaginary]")
+        found[name] = [[_real("a symbol", part) for part in pair] for pair in pairs]
+    return found
+
+
+def _of_measurement(given: dict[str, Any]) -> Result:
+    found = {"measurement": _mapping("its measurement", given["measurement"])}
+    if given.get("constellation") is not None:
+        found["constellation"] = _constellation(given["constellation"])
+    if "simulated" in given:
+        simulated = _mapping("its simulation", given["simulated"])
+        found["simulated"] = checked({x: y for x, y in simulated.items() if x != "measurement"})
+    return found
 
 
 def checked(saved: Any) -> Result:
@@ -100,4 +146,4 @@ def checked(saved: Any) -> Result:
             "value": _real("the target", target.get("value")),
             "snr_db": None if found is None else _real("the target's SNR", found),
         }
-    return result
+    return result | _of_measurement(given) if "measurement" in given else result

@@ -15,8 +15,7 @@ from ..results.schema import FORMAT_VERSION, Result
 from .benches import bench_of
 from .checkpoint import Checkpoint
 from .experiment import Experiment
-from .workers import Batch, Threads, Workers
-from .workers import ExperimentBundle as Parcel
+from .workers import Batch, ExperimentBundle, Threads, Workers
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class Sweeper:
             self.workers.close()
 
     def _counted(
-        self, parcel: Parcel, snr_db: float, batches: Iterator[Batch]
+        self, bundle: ExperimentBundle, snr_db: float, batches: Iterator[Batch]
     ) -> Generator[Counts, None, None]:
         """Batches travel in groups, which grow with the point, so that few are run in vain."""
         waiting: deque[Any] = deque()
@@ -82,7 +81,7 @@ class Sweeper:
             while True:
                 ahead = 2 * self.workers.slots()
                 while len(waiting) < ahead and (some := list(islice(batches, group))):
-                    waiting.append(self.workers.submit(parcel, snr_db, some))
+                    waiting.append(self.workers.submit(bundle, snr_db, some))
                 if not waiting:
                     return
                 counts, seconds = self.workers.result(waiting.popleft())
@@ -94,14 +93,16 @@ class Sweeper:
             for unused in waiting:
                 unused.cancel()
 
-    def _point(self, bench: Any, parcel: Parcel, snr_db: float, effort: Effort) -> dict[str, Any]:
-        name = " ".join(map(str, (lib.version, parcel.fingerprint, snr_db, *astuple(effort))))
+    def _point(
+        self, bench: Any, bundle: ExperimentBundle, snr_db: float, effort: Effort
+    ) -> dict[str, Any]:
+        name = " ".join(map(str, (lib.version, bundle.fingerprint, snr_db, *astuple(effort))))
         counts = self._checkpoint.counts(name)
         batches = (
             Batch(derive_seed(effort.seed, round(snr_db * 1e6), first), frames)
             for first, frames in _batches(counts["frames"], bench.batch_frames, effort.max_frames)
         )
-        with closing(self._counted(parcel, snr_db, batches)) as counted:
+        with closing(self._counted(bundle, snr_db, batches)) as counted:
             while (
                 counts["frame_errors"] < effort.min_errors and counts["frames"] < effort.max_frames
             ):
@@ -115,20 +116,20 @@ class Sweeper:
 
     def curve(self, experiment: Experiment, snrs: Sequence[float], effort: Effort) -> Result:
         """The result as `learnphy sim --json` prints it."""
-        bench, parcel = bench_of(experiment), Parcel.of(experiment)
-        points = [self._point(bench, parcel, float(snr), effort) for snr in snrs]
-        return _result(bench, parcel, effort, points)
+        bench, bundle = bench_of(experiment), ExperimentBundle.of(experiment)
+        points = [self._point(bench, bundle, float(snr), effort) for snr in snrs]
+        return _result(bench, bundle, effort, points)
 
     def search(
         self, experiment: Experiment, rate: str, target: float, effort: Effort, start: float = 0.0
     ) -> Result:
         """A curve down to a target "ber" or "bler", with the SNR there as "target"."""
-        bench, parcel, step = bench_of(experiment), Parcel.of(experiment), 0.25
+        bench, bundle, step = bench_of(experiment), ExperimentBundle.of(experiment), 0.25
         points: dict[float, dict[str, Any]] = {}
 
         def rate_at(snr_db: float) -> float:
             if snr_db not in points:
-                points[snr_db] = self._point(bench, parcel, snr_db, effort)
+                points[snr_db] = self._point(bench, bundle, snr_db, effort)
             return float(points[snr_db][rate])
 
         # Points full of errors cost nothing, so the search always comes from their side.
@@ -144,19 +145,21 @@ class Sweeper:
         while min(points) < snr_db < 80 and rate_at(snr_db - step) <= target:
             snr_db -= step
         found = [points[snr] for snr in sorted(points)]
-        result = _result(bench, parcel, effort, found)
+        result = _result(bench, bundle, effort, found)
         result["target"] = {"rate": rate, "value": target, "snr_db": crossing(found, rate, target)}
         return result
 
 
-def _result(bench: Any, parcel: Parcel, effort: Effort, points: list[dict[str, Any]]) -> Result:
+def _result(
+    bench: Any, bundle: ExperimentBundle, effort: Effort, points: list[dict[str, Any]]
+) -> Result:
     return {
         "format": FORMAT_VERSION,
         "version": lib.version,
         "simd": lib.simd_target(),
         "label": bench.label,
         **vars(bench.experiment),
-        "fingerprint": parcel.fingerprint,
+        "fingerprint": bundle.fingerprint,
         **vars(effort),
         "k": bench.k,
         "points": points,
