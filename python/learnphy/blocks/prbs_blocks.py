@@ -68,6 +68,7 @@ class error_counter(GuardedBlock, _Counting):
         super().__init__("learnphy_error_counter", [np.uint8], outputs)
         self._counter, self._taken = StreamCounter(), 0
         self._counts = self._counter.counts
+        self._pairs = lib.frame_slicer(2, [], True)  # asks for one bit only when it is the last
         self._statistics = Statistics(self, 1.0)
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
@@ -82,10 +83,10 @@ class error_counter(GuardedBlock, _Counting):
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         # One bit stays in the buffer, so that this block is called once more as its input ends.
-        return [lib.remnant(self.gateway, 2) or 2]
+        return [self._pairs.required(self.gateway)]
 
     def guarded_work(self, inputs: Sequence[Array], outputs: Sequence[Array]) -> int:
-        is_last = bool(lib.remnant(self.gateway, 2))
+        is_last = self._pairs.required(self.gateway) == 1
         count = len(inputs[0]) - (not is_last)
         if outputs:
             count = min(count, len(outputs[0]) * self._interval - self._taken % self._interval)
