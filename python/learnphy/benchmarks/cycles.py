@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ..native import lib
 
 _VECTOR_BYTES = {"avx512": 64, "avx2": 32, "scalar": 4}
-#: Less the old message, size, sign, two minima and a maximum; compare, choose, sign, add.
+#: Variable to check: subtract, magnitude, sign, two minima and a maximum.
+#: Check to variable: compare, select, sign, add.
 _OPERATIONS_AN_EDGE = 10
 
 
@@ -28,7 +29,7 @@ def _vector_bytes() -> int:
 
 
 def of_trellis(steps_a_second: float, mean_states: float) -> Cycles:
-    """Each state has two branches, and each of those a multiply-add forwards, back and out."""
+    """Each state has two branches, and each of those a multiply-add for alpha, beta and the LLR."""
     return Cycles(_taken(steps_a_second), 6 * mean_states / (2 * _vector_bytes() / 4), "step")
 
 

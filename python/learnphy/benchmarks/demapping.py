@@ -4,23 +4,45 @@ from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
 
-from gnuradio import digital
+import numpy as np
+from gnuradio import blocks, digital
 
 from ..blocks.compiled import soft_demapper
 from ..blocks.link_blocks import receiver
-from ..core.arrays import noise_var_of
+from ..core.arrays import Array, noise_var_of
 from ..links import link
-from .timing import Result, Timer, noisy_frames
+from ..modulations.information import bit_uncertainty
+from .timing import Result, Timer, Workload, block_output, noisy_frames
+
+#: Bits on each axis of the stock block's lookup table. A small one stays in the cache.
+_TABLE_PRECISIONS = (4, 6, 8)
+
+
+def _gmi(bits: Array, llrs: Array) -> float:
+    """For each code bit, at the best scale, since the stock block's soft values are not LLRs."""
+    scales = 2 ** np.arange(-2, 3, 0.25)
+    return 1 - min(float(bit_uncertainty(scale * llrs, bits).mean()) for scale in scales)
 
 
 def demappers(timer: Timer) -> Iterator[Result]:
+    """Beside the stock block's fastest lookup table, made for the true noise power."""
     for spec, snr_db in (("ae8", 7), ("qam64", 12), ("qam256", 16)):
-        uncoded = link("uncoded", spec)
-        mod, y = uncoded.modulation, noisy_frames(uncoded, snr_db, 128)[1].ravel()
-        ours = timer.stream(partial(soft_demapper, mod, noise_var_of(snr_db)), y)
-        stock = timer.stream(partial(digital.constellation_soft_decoder_cf, mod.to_gnuradio()), y)
+        uncoded, noise_var = link("uncoded", spec), noise_var_of(snr_db)
+        mod, (bits, y) = uncoded.modulation, map(np.ravel, noisy_frames(uncoded, snr_db, 128))
+        makers = [partial(soft_demapper, mod, noise_var)]
+        for precision in _TABLE_PRECISIONS:
+            table = mod.to_gnuradio()
+            table.gen_soft_dec_lut(precision, noise_var)
+            makers.append(partial(digital.constellation_soft_decoder_cf, table))
+        ours, *stock = timer.compare(*(Workload(make, y) for make in makers))
+        fastest = int(np.argmax(stock))
+        our_gmi, stock_gmi = (
+            mod.bits_per_symbol * _gmi(bits, block_output(make(), y, blocks.vector_sink_f()))
+            for make in (makers[0], makers[1 + fastest])
+        )
         name = f"Exact demapper block, {spec} at {snr_db} dB"
-        yield Result(name, ours / 1e6, "Msymbol/s", stock / 1e6)
+        note = f"GMI {our_gmi:.2f}; stock {stock_gmi:.2f}, {_TABLE_PRECISIONS[fastest]}-bit table"
+        yield Result(name, ours / 1e6, "Msymbol/s", stock[fastest] / 1e6, note)
 
 
 def receivers(timer: Timer) -> Iterator[Result]:

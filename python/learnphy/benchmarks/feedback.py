@@ -17,12 +17,12 @@ def aic(timer: Timer) -> Iterator[Result]:
     (bits,), (y,) = noisy_frames(uncoded, 2, 1)
     for coder, levels in (("huffman", 2), ("arithmetic", 8)):
         quantiser = design_quantiser(uncoded.modulation, 2, levels)
-        heard = lib.quantise(uncoded.modulation.demap(y, noise_var_of(2)), quantiser.thresholds)
+        quantised = lib.quantise(uncoded.modulation.demap(y, noise_var_of(2)), quantiser.thresholds)
         kernel = lib.source_coder(quantiser.odds, getattr(lib.source_coding, coder))
-        encode = partial(kernel.encode, heard, bits, 2)
+        encode = partial(kernel.encode, quantised, bits, 2)
         for name, work in (
             ("encoder", encode),
-            ("decoder", partial(kernel.decode, heard, encode())),
+            ("decoder", partial(kernel.decode, quantised, encode())),
         ):
             yield Result(
                 f"Source {name}, {coder}, R={levels} at 2 dB",

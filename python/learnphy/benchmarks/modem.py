@@ -20,14 +20,14 @@ _DATA = np.packbits(lib.random_bits(1, 8 * 1500)).tobytes()
 
 
 def _transmitted(built: Link, bursts: int) -> float:
-    near, sink, flowgraph = (
+    transmitter, sink, flowgraph = (
         burst_transmitter(built),
         blocks.null_sink(gr.sizeof_gr_complex),
         gr.top_block(),
     )
-    flowgraph.connect(near, sink)
+    flowgraph.connect(transmitter, sink)
     started = time.perf_counter()
-    with cores(2), Feeder(near, [_DATA] * bursts):
+    with cores(2), Feeder(transmitter, [_DATA] * bursts):
         flowgraph.run()
     return sink.nitems_read(0) / (time.perf_counter() - started)
 
@@ -55,6 +55,6 @@ def modem(timer: Timer) -> Iterator[Result]:
         yield Result(
             f"Burst receiver, {built} at {snr_db} dB, two cores", rate / 1e6, "Msample/s", note=note
         )
-    for name, reach in (("usual", 0.025), ("wide", 0.2)):
-        rate = timer.stream(partial(burst_receiver, max_offset=reach), noise, 4096)
+    for name, max_offset in (("default", 0.025), ("wide", 0.2)):
+        rate = timer.stream(partial(burst_receiver, max_offset=max_offset), noise, 4096)
         yield Result(f"Burst receiver on noise, {name} search", rate / 1e6, "Msample/s")

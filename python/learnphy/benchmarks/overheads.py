@@ -70,11 +70,11 @@ def run_command(*arguments: object) -> tuple[float, float]:
 
 
 def _growth(name: str, short: tuple[float, float], long: tuple[float, float]) -> Result:
-    """Each is (seconds a bit, megabytes)."""
+    """Each is (seconds per bit, megabytes)."""
     return Result(
         name,
         long[0] / short[0],
-        "x the time a bit",
+        "x the time per bit",
         note=f"memory {short[1]:.0f} to {long[1]:.0f} MB",
     )
 

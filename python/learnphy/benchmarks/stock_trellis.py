@@ -1,6 +1,6 @@
-"""Message bits a second through gr-trellis's exact decoders, on codes of the same states as ours.
+"""gr-trellis's iterative decoders, on codes with the same states as ours.
 
-They never stop early, so their time does not depend on the code's labels or on what they hear.
+They never stop early, so their time depends on neither the branch labels nor the input.
 """
 
 from functools import partial
@@ -9,10 +9,16 @@ from typing import Any
 import numpy as np
 from gnuradio import trellis
 
-from .timing import Timer
+from ..blocks.compiled import decoder
+from ..codes.base import Code
+from ..core.arrays import Array
+from .timing import Result, Timer, Workload
+
+#: By our name for the same algorithm. Min-sum is its fastest mode.
+_SISO_TYPES = {"exact": trellis.TRELLIS_SUM_PRODUCT, "max-log": trellis.TRELLIS_MIN_SUM}
 
 
-def _machine(inputs: int, states: int, outputs: int) -> Any:
+def _fsm(inputs: int, states: int, outputs: int) -> Any:
     branches = np.arange(inputs * states)
     return trellis.fsm(
         inputs,
@@ -23,36 +29,25 @@ def _machine(inputs: int, states: int, outputs: int) -> Any:
     )
 
 
-def _rate(
-    timer: Timer, block: Any, first: Any, second: Any, k: int, iterations: int, metrics: int
-) -> float:
-    make = partial(
-        block,
-        first,
-        0,
-        -1,
-        second,
-        0,
-        -1,
-        trellis.interleaver(k, 1),
-        k,
-        iterations,
-        trellis.TRELLIS_SUM_PRODUCT,
-    )
-    return (
-        timer.stream(make, np.random.default_rng(1).random(k * metrics, np.float32), k * metrics)
-        / metrics
-    )
+def _workload(
+    block: Any, first: Any, second: Any, k: int, iterations: int, rule: str, metrics: int
+) -> Workload:
+    interleaver, siso_type = trellis.interleaver(k, 1), _SISO_TYPES[rule]
+    make = partial(block, first, 0, -1, second, 0, -1, interleaver, k, iterations, siso_type)
+    return Workload(make, np.random.default_rng(1).random(k * metrics, np.float32), k * metrics)
 
 
-def serial(timer: Timer, k: int, iterations: int) -> float:
+def serial(k: int, iterations: int, rule: str) -> Workload:
     """Its inner code must take the outer one's two bits in one step."""
-    return _rate(
-        timer, trellis.sccc_decoder_b, _machine(2, 8, 4), _machine(4, 2, 4), k, iterations, 4
-    )
+    return _workload(trellis.sccc_decoder_b, _fsm(2, 8, 4), _fsm(4, 2, 4), k, iterations, rule, 4)
 
 
-def parallel(timer: Timer, k: int, iterations: int) -> float:
-    return _rate(
-        timer, trellis.pccc_decoder_b, _machine(2, 8, 4), _machine(2, 8, 2), k, iterations, 8
-    )
+def parallel(k: int, iterations: int, rule: str) -> Workload:
+    return _workload(trellis.pccc_decoder_b, _fsm(2, 8, 4), _fsm(2, 8, 2), k, iterations, rule, 8)
+
+
+def beside(timer: Timer, name: str, code: Code, llrs: Array, stock: Workload) -> Result:
+    """Our decoder block on `llrs`, beside a stock one."""
+    ours = Workload(partial(decoder, code), llrs.ravel(), code.n)
+    rate, stock_rate = (frames * code.k / 1e6 for frames in timer.compare(ours, stock))
+    return Result(f"{name}, as a block", rate, "Mb/s", stock_rate)

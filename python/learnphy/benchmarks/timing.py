@@ -6,7 +6,8 @@ import timeit
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -15,7 +16,7 @@ from .. import registry
 from ..core.arrays import Array, noise_var_of
 from ..links import Link
 from ..native import lib
-from .aff3ct import Options, decoder_speed
+from .aff3ct import Options, fastest_decoder
 from .cycles import Cycles
 
 
@@ -31,6 +32,14 @@ class Result:
     cycles: Cycles | None = None
 
 
+class Workload(NamedTuple):
+    """A block, the input that is repeated into it, and the items in one of its frames."""
+
+    make: Callable[[], Any]
+    data: Array
+    frame_items: int = 1
+
+
 @contextmanager
 def cores(count: int) -> Iterator[None]:
     """Holds this thread, and those that it starts, to so many cores."""
@@ -44,7 +53,11 @@ def cores(count: int) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Timer:
-    """Spends about `seconds` on each figure. Other programs only slow a run, so the best counts."""
+    """Spends about `seconds` on each figure.
+
+    Other programs only slow a run, so a figure that stands alone is the best one. Both sides of a
+    ratio get one statistic, from `compare` or `beside_aff3ct`.
+    """
 
     seconds: float = 1.0
     #: The alist on which LDPC decoders are compared.
@@ -74,12 +87,25 @@ class Timer:
         brief, some = replace(self, seconds=self.seconds / 4), list(frames[:32])
         return 1e6 * brief.call(lambda: list(map(decode, some))) / len(some)
 
-    def peer(self, eb_n0_db: float, choices: list[Options]) -> float | None:
-        """AFF3CT's Mb/s, if there is one here."""
-        with cores(1):
-            return (
-                decoder_speed(self.aff3ct, self.seconds, eb_n0_db, choices) if self.aff3ct else None
-            )
+    def beside_aff3ct(
+        self,
+        name: str,
+        decode: Callable[[], Array],
+        note: str,
+        eb_n0_db: float,
+        decoders: dict[str, Options],
+    ) -> Iterator[Result]:
+        """A row if there is an AFF3CT. It reports its decoder's mean rate, so we take ours too."""
+        if self.aff3ct:
+            with cores(1):
+                peer = fastest_decoder(self.aff3ct, self.seconds, eb_n0_db, decoders)
+                decode()
+                bits, started = 0, time.perf_counter()
+                while not bits or time.perf_counter() - started < self.seconds:
+                    bits += decode().size
+                rate = bits / (time.perf_counter() - started) / 1e6
+            note = f"ours: {note}; AFF3CT: {peer.description}"
+            yield Result(f"{name}, decoder alone", rate, "Mb/s", note=note, aff3ct=peer.rate)
 
     def stream(
         self, make: Callable[[], Any], data: Array, unit: int = 1, core_count: int = 1
@@ -88,27 +114,55 @@ class Timer:
 
         Starting and stopping are counted. A run is a multiple of `unit` items.
         """
-
-        def run(items: int) -> float:
-            source = _SOURCES[data.dtype.char](data, True)
-            block, flowgraph = make(), gr.top_block()
-            head = blocks.head(data.itemsize, items)
-            source.set_min_output_buffer(0, lib.backlog_items(unit))
-            head.set_min_output_buffer(0, lib.backlog_items(unit))
-            flowgraph.connect(source, head, block)
-            if block.output_signature().max_streams():
-                size = block.output_signature().sizeof_stream_item(0)
-                flowgraph.connect(block, blocks.null_sink(size))
-            started = time.perf_counter()
-            flowgraph.run()
-            return time.perf_counter() - started
-
+        run = partial(_run_flowgraph, Workload(make, data, unit), time.perf_counter)
         with cores(core_count):
-            items = unit * -(-4096 // unit)
-            while (seconds := run(items)) < self.seconds / 16:
-                items *= 4
-            items = unit * max(1, int(items * self.seconds / 3 / seconds / unit))
+            items = _items_for(run, unit, self.seconds / 3)
             return items / min(run(items) for _ in range(3))
+
+    def compare(self, *workloads: Workload) -> list[float]:
+        """Each block's frames a second of CPU time on one core: the median of interleaved runs."""
+        runs = [partial(_run_flowgraph, x, time.process_time) for x in workloads]
+        units = [x.frame_items for x in workloads]
+        with cores(1):
+            sized = [
+                (run, _items_for(run, unit, self.seconds / 5))
+                for run, unit in zip(runs, units, strict=True)
+            ]
+            rates = [[items / run(items) for run, items in sized] for _ in range(5)]
+        return (np.median(rates, 0) / units).tolist()
+
+
+def _run_flowgraph(workload: Workload, clock: Callable[[], float], items: int) -> float:
+    """Seconds on `clock` for so many input items."""
+    make, data, frame_items = workload
+    source = _SOURCES[data.dtype.char](data, True)
+    block, flowgraph = make(), gr.top_block()
+    head = blocks.head(data.itemsize, items)
+    source.set_min_output_buffer(0, lib.backlog_items(frame_items))
+    head.set_min_output_buffer(0, lib.backlog_items(frame_items))
+    flowgraph.connect(source, head, block)
+    if block.output_signature().max_streams():
+        size = block.output_signature().sizeof_stream_item(0)
+        flowgraph.connect(block, blocks.null_sink(size))
+    started = clock()
+    flowgraph.run()
+    return clock() - started
+
+
+def _items_for(run: Callable[[int], float], unit: int, seconds: float) -> int:
+    """The multiple of `unit` items for which a run takes about so long."""
+    items = unit * -(-4096 // unit)
+    while (taken := run(items)) < seconds / 5:
+        items *= 4
+    return unit * max(1, int(items * seconds / taken / unit))
+
+
+def block_output(block: Any, data: Array, sink: Any) -> Array:
+    """What a block puts into a vector `sink` for `data`."""
+    flowgraph = gr.top_block()
+    flowgraph.connect(_SOURCES[data.dtype.char](data), block, sink)
+    flowgraph.run()
+    return np.array(sink.data())
 
 
 _SOURCES = {"F": blocks.vector_source_c, "f": blocks.vector_source_f, "B": blocks.vector_source_b}

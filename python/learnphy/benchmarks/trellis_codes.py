@@ -19,20 +19,24 @@ def rsc_urc(timer: Timer) -> Iterator[Result]:
         "RSC-URC n=960, 10 fixed iterations",
         rate / 1e6,
         "Mb/s",
-        stock_trellis.serial(timer, 480, 10) / 1e6,
         lone_frame_us=timer.lone_frame(fixed.code.decode, llrs),
         cycles=of_trellis(steps, 4),
     )
 
-    usual = link("rsc-urc", "ae8")
+    for rule in ("exact", "max-log"):
+        code = link(f"{fixed.code},decoder={rule}", "ae8").code
+        name = f"RSC-URC n=960, {rule}, 10 fixed iterations"
+        yield stock_trellis.beside(timer, name, code, llrs, stock_trellis.serial(480, 10, rule))
+
+    adaptive = link("rsc-urc", "ae8")
     for snr_db in (5.5, 7):
-        bits, llrs = noisy_llrs(usual, snr_db, 1024)
-        rate = bits.size / timer.call(partial(usual.code.decode, llrs))
-        note = f"{usual.code.decode_with_status(llrs).iterations.mean():.1f} iterations"
+        bits, llrs = noisy_llrs(adaptive, snr_db, 1024)
+        rate = bits.size / timer.call(partial(adaptive.code.decode, llrs))
+        note = f"{adaptive.code.decode_with_status(llrs).iterations.mean():.1f} iterations"
         yield Result(
             f"RSC-URC n=960, ae8 at {snr_db} dB",
             rate / 1e6,
             "Mb/s",
             note=note,
-            lone_frame_us=timer.lone_frame(usual.code.decode, llrs),
+            lone_frame_us=timer.lone_frame(adaptive.code.decode, llrs),
         )

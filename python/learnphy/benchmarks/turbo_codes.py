@@ -1,5 +1,6 @@
 """TurboAE's two decoders, the paper's network, and the turbo code."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
@@ -22,11 +23,15 @@ _AFF3CT_TURBO: Options = {
     "--dec-sub-simd": "INTER",
     "--dec-sub-implem": "VERY_FAST",
 }
-#: The fastest decoders that it has of each kind. Its max-log works on 8 bits, and ours on floats.
-_AFF3CT_RULES: dict[str, Options] = {
-    "exact": {"--dec-sub-max": "MAXS"},
-    "max-log": {"--dec-sub-max": "MAX", "--dec-sf-type": "LTE_VEC", "-p": 8},
+#: Its fastest decoder for each of our rules. Ours work on 32-bit floats.
+_AFF3CT_DECODERS: dict[str, dict[str, Options]] = {
+    "exact": {"32-bit float log-MAP": _AFF3CT_TURBO | {"--dec-sub-max": "MAXS"}},
+    "max-log": {
+        "8-bit scaled max-log": _AFF3CT_TURBO
+        | {"--dec-sub-max": "MAX", "--dec-sf-type": "LTE_VEC", "-p": 8}
+    },
 }
+_EB_N0_DB = 0.8  # in the waterfall, so that a short run has errors to count
 
 
 def _rate(timer: Timer, code: Any, frames: int) -> float:
@@ -35,19 +40,24 @@ def _rate(timer: Timer, code: Any, frames: int) -> float:
 
 
 def turbo(timer: Timer) -> Iterator[Result]:
-    for rule, options in _AFF3CT_RULES.items():
+    for rule, decoders in _AFF3CT_DECODERS.items():
         built = link(f"turbo-lte:k=1024,stop_early=no,decoder={rule}", "qpsk")
-        bits, llrs = noisy_llrs(built, 0, 64)
-        rate, is_exact = bits.size / timer.call(partial(built.code.decode, llrs)), rule == "exact"
+        code, name = built.code, f"turbo-lte k=1024, {rule}, 6 fixed iterations"
+        snr_db = _EB_N0_DB + 10 * math.log10(built.k / built.symbols)
+        bits, llrs = noisy_llrs(built, snr_db, 1024)
+        decode = partial(code.decode, llrs[:64])
+        rate = 64 * code.k / timer.call(decode)
         yield Result(
-            f"turbo-lte k=1024, {rule}, 6 fixed iterations",
+            name,
             rate / 1e6,
             "Mb/s",
-            stock_trellis.parallel(timer, 1024, 6) / 1e6 if is_exact else None,
-            aff3ct=timer.peer(1.8, [_AFF3CT_TURBO | options]),
-            lone_frame_us=timer.lone_frame(built.code.decode, llrs[:8]),
-            cycles=of_trellis(12 * rate, 8) if is_exact else None,
+            lone_frame_us=timer.lone_frame(code.decode, llrs[:8]),
+            cycles=of_trellis(12 * rate, 8) if rule == "exact" else None,
         )
+        stock = stock_trellis.parallel(1024, 6, rule)
+        yield stock_trellis.beside(timer, name, code, llrs[:64], stock)
+        accuracy = f"32-bit float, BLER {(code.decode(llrs) != bits).any(1).mean():.1e}"
+        yield from timer.beside_aff3ct(name, decode, accuracy, _EB_N0_DB, decoders)
 
     fast, note = _rate(timer, registry.code("turboae"), 512), ""
     if find_spec("torch"):
