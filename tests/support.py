@@ -40,6 +40,13 @@ def with_noise(rng, x, snr_db):
     return (x + gaussian(rng, x.shape, noise_var)).astype(np.complex64), noise_var
 
 
+def frame_errors(link, snr_db, frames):
+    """Always on the same messages and noise, so that small differences between links show."""
+    rng = np.random.default_rng(1)
+    bits = random_bits(rng, frames, link.k)
+    return int((link.receive(*with_noise(rng, link.transmit(bits), snr_db)) != bits).any(1).sum())
+
+
 def bpsk_llrs(rng, bits, snr_db):
     mean = 4 * 10 ** (snr_db / 10)
     return ((2.0 * bits - 1) * mean + rng.normal(size=bits.shape) * np.sqrt(2 * mean)).astype("f4")

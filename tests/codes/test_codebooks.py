@@ -71,15 +71,16 @@ def test_maximum_likelihood_against_brute_force(spec, fading, rng, simd):
 @pytest.mark.parametrize("name", ["gam", "gaussian"])
 def test_each_shipped_network_is_near_maximum_likelihood(name, k, rng):
     best, neural = (learnphy.code(name, k=k, decoder=decoder) for decoder in ("ml", "neural"))
-    bits = random_bits(rng, 200_000 // k, k)
+    bits = random_bits(rng, 200_000 // k * (5 if k == 8 else 1), k)
     x = best.encode(bits)
     noise = gaussian(rng, x.shape).astype("c8")
 
     def errors(code, snr_db):
         return np.sum(code.decode(x + noise * 10 ** (-snr_db / 20), 10 ** (-snr_db / 10)) != bits)
 
-    snr_db = next(db for db in range(-5, 40) if errors(best, db) < 1.5e-3 * bits.size)
-    assert errors(neural, snr_db + (0.5 if k == 8 else 0.2)) <= errors(best, snr_db) > 0
+    snr_db = {"gam": (2, 7.5, 13.5, 19.5), "gaussian": (8, 9, 7.5, 6.25)}[name][k // 2 - 1]
+    assert errors(best, snr_db) / bits.size == pytest.approx(1e-3, rel=0.4)
+    assert errors(neural, snr_db + 0.1) <= errors(best, snr_db)
 
 
 @pytest.mark.parametrize("decoder", ["ml", pytest.param("neural", marks=needs_torch)])

@@ -8,7 +8,16 @@ from gnuradio.learnphy.modulations.information import gmi
 from gnuradio.learnphy.protocols.link_names import Directory, name_of
 from hypothesis import given
 from hypothesis import strategies as st
-from support import EXTREMES, ROOT, bpsk_llrs, random_bits, rows_of, same_rate, with_noise
+from support import (
+    EXTREMES,
+    ROOT,
+    bpsk_llrs,
+    frame_errors,
+    random_bits,
+    rows_of,
+    same_rate,
+    with_noise,
+)
 
 SIZES = [
     (a << j, index)
@@ -121,11 +130,9 @@ def test_sum_product_is_as_good_as_the_reference_curves(mod, qm, reference, rng)
     ("size", "mod", "snr_db"),
     [("bg=1", "qpsk", 1.4), ("bg=1,qm=8", "qam256", 15), ("k=400,n=2000", "qpsk", -3.5)],
 )
-def test_min_sum_is_within_a_quarter_of_a_decibel(size, mod, snr_db, rng):
-    exact = frames_lost(
-        learnphy.link(f"nr-ldpc:{size},decoder=sum-product", mod), snr_db, 4000, rng
-    )
-    assert frames_lost(learnphy.link(f"nr-ldpc:{size}", mod), snr_db + 0.25, 4000, rng) < exact
+def test_min_sum_is_within_a_tenth_of_a_decibel(size, mod, snr_db):
+    exact = frame_errors(learnphy.link(f"nr-ldpc:{size},decoder=sum-product", mod), snr_db, 6000)
+    assert frame_errors(learnphy.link(f"nr-ldpc:{size}", mod), snr_db + 0.1, 6000) <= exact > 50
 
 
 def test_saturation_brings_down_no_frame(rng):

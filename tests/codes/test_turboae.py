@@ -62,6 +62,27 @@ def test_error_rate_at_0_db(spec, frames, most, rng):
     assert 0 < ber(spec, 0, frames, rng) < most
 
 
+def test_the_stated_ber_at_1_db_and_the_turbo_codes_lead(rng):
+    ours = ber("turboae", 1, 100_000, rng)
+    assert ours == pytest.approx(6.1e-5, rel=0.3)
+    assert ber("turbo-lte:k=100", 1, 100_000, rng, mod="qpsk") < ours / 2
+
+
+@pytest.mark.parametrize("spec", ["turboae", "turboae-binary"])
+def test_the_shipped_encoder_is_three_parities(spec, rng):
+    """Over GF(2) it is affine, and one message bit reaches 4 + 5 + 5 outputs."""
+    code = learnphy.code(spec)
+
+    def hard(bits):
+        x = code.encode(bits).view(np.float32) * 2**0.5
+        assert np.abs(x) == pytest.approx(1, abs=1e-3)
+        return (x > 0) ^ (code.encode(np.zeros_like(bits)).view(np.float32) > 0)
+
+    generator, bits = hard(np.eye(code.k, dtype=np.uint8)), random_bits(rng, 200, code.k)
+    assert (hard(bits) == bits.astype(int) @ generator % 2).all()
+    assert (generator.sum(1) == 14).all()
+
+
 def test_the_bcjr_seldom_loses_a_frame_that_maximum_likelihood_keeps(rng, simd):
     """A wrong word that fits worse than the one sent is the decoder's fault, not the code's."""
     code, bits = learnphy.code("turboae"), random_bits(rng, 4000, 100)

@@ -9,28 +9,35 @@ from gnuradio.learnphy.results.files import read_results
 from support import ROOT, learnphy
 
 
-def numbers_of(text, title):
-    """The cells of the table under a title, by the first of their row."""
-    rows = {}
-    for line in re.search(re.escape(title) + r"\n\n((?:\|.*\n)+)", text)[1].splitlines()[2:]:
-        name, *cells = (cell.strip() for cell in line.split("|")[1:-1])
-        rows.setdefault(name, []).extend(cells)
-    return rows
+def measured_cells(text, title):
+    """The table under a title, by row and heading, without what it quotes from the paper."""
+    table = re.search(re.escape(title) + r"\n\n((?:\|.*\n)+)", text)[1]
+    headings, _, *rows = ([x.strip() for x in line.split("|")[1:-1]] for line in table.splitlines())
+    return {
+        (name, heading): cell
+        for name, *cells in rows
+        for heading, cell in zip(headings[1:], cells, strict=True)
+        if not re.match("Published|The same, in the paper", name) and heading != "The paper's gain"
+    }
+
+
+def decibels(cell):
+    return 10 * np.log10(float(cell))
 
 
 @pytest.mark.parametrize(
-    ("name", "page", "scale", "tolerance"),
+    ("name", "page", "scale", "tolerance", "least_cells"),
     [
-        ("rsc-urc", "rsc-urc", float, 0.4),
-        ("gmi", "ldpc", float, 0.2),
-        ("gam", "codebooks", float, 0.3),
-        ("turboae", "turboae", lambda x: np.log2(float(x)), 1.5),
-        ("aic", "feedback", float, 0.2),
+        ("rsc-urc", "rsc-urc", float, 0.3, 16),
+        ("gmi", "ldpc", float, 0.15, 9),
+        ("gam", "codebooks", float, 0.2, 8),
+        ("turboae", "turboae", decibels, 3.5, 12),
+        ("aic", "feedback", decibels, 0.3, 60),
     ],
     ids=["rsc-urc", "gmi", "gam", "turboae", "aic"],
 )
 @pytest.mark.timeout(600)
-def test_a_quick_run_agrees_with_the_manual(name, page, scale, tolerance, tmp_path):
+def test_a_quick_run_agrees_with_the_manual(name, page, scale, tolerance, least_cells, tmp_path):
     manual, folder = (ROOT / f"docs/{page}.md").read_text(), tmp_path / f"reproduced-{name}"
     assert f"\nlearnphy reproduce {name} --quick\n" in manual
     learnphy("reproduce", name, "--quick", "--jobs", 1, cwd=tmp_path)
@@ -43,11 +50,12 @@ def test_a_quick_run_agrees_with_the_manual(name, page, scale, tolerance, tmp_pa
 
     report = (folder / "README.md").read_text()
     title = re.search(r"^(.*)\n\n\|", report, re.MULTILINE)[1]
-    full, pairs = numbers_of(manual, title), []
-    for row, cells in numbers_of(report, title).items():
-        pairs += [x for x in zip(cells, full[row], strict=False) if all(map(is_figure, x))]
-    assert len(pairs) >= 8
-    assert [x for x in pairs if abs(scale(x[0]) - scale(x[1])) > tolerance] == []
+    quick, full = measured_cells(report, title), measured_cells(manual, title)
+    pairs = {x: (quick[x], full[x]) for x in quick if is_figure(quick[x]) and is_figure(full[x])}
+    assert len(pairs) >= least_cells
+    assert {x: (a, b) for x, (a, b) in pairs.items() if abs(scale(a) - scale(b)) > tolerance} == {}
+    # The smallest gain is about as large as the tolerance.
+    assert all(float(a) > float(b) / 2 for (_, x), (a, b) in pairs.items() if x == "Gain")
 
 
 def is_figure(cell):
