@@ -37,10 +37,10 @@ def _column(points: Sequence[dict[str, Any]], name: str) -> list[float]:
 
 
 def _snr_for(points: Sequence[dict[str, Any]], counting: str, efficiency: float) -> float | None:
-    rising = _column(points, counting)
-    if not rising[0] < efficiency < rising[-1]:
+    efficiencies = _column(points, counting)
+    if not efficiencies[0] < efficiency < efficiencies[-1]:
         return None
-    return float(np.interp(efficiency, rising, _column(points, "snr_db")))
+    return float(np.interp(efficiency, efficiencies, _column(points, "snr_db")))
 
 
 def _gain_row(
@@ -72,7 +72,7 @@ def _draw(axes: Any, points: Sequence[dict[str, Any]], label: str, colour: str) 
     axes.set(xlabel="Es/N0 (dB)", ylabel="Bits a symbol")
 
 
-def _of_128_bits(
+def _at_mean_length_128(
     study: Study, mod: str, levels: int, snrs: Sequence[float]
 ) -> list[dict[str, Any]]:
     """At each SNR, the message is as long as makes about 128 bits sent, as in the paper."""
@@ -87,7 +87,7 @@ def _qpsk(study: Study, axes: Any) -> list[list[str]]:
     snrs, qpsk, rows = range(-4, 7), registry.modulation("qpsk").points, []
     best = partial(normal_approximation, qpsk, uses=64, bler=1e-4)
     for index, (levels, (least, most)) in enumerate(GAPS.items()):
-        points = _of_128_bits(study, "qpsk", levels, snrs)
+        points = _at_mean_length_128(study, "qpsk", levels, snrs)
         _draw(axes, points, f"R = {levels}", f"C{index}")
         bound = np.array(_column(points, "upper_bound"))
         axes.fill_between(
@@ -116,17 +116,19 @@ def _qpsk(study: Study, axes: Any) -> list[list[str]]:
 
 def _qam(study: Study, axes: Any, bits: int, levels: int, snrs: Sequence[float]) -> list[str]:
     mod, n = f"qam{2**bits}", -(-128 // bits) * bits
-    points, needs = _of_128_bits(study, mod, levels, snrs), {}
+    points, required_snrs = _at_mean_length_128(study, mod, levels, snrs), {}
     _draw(axes, points, f"R = {levels}", "C0")
     for rate in study.either((1 / 2,), (1 / 3, 1 / 2, 2 / 3)):
         ldpc = Experiment(f"nr-ldpc:k={round(rate * n)},n={n},qm={bits},decoder=sum-product", mod)
         found = study.down_to(ldpc, "bler", 1e-4, study.effort((8, 60_000), (30, 400_000)), snrs[0])
         if snr_db := threshold(found):
-            needs[bits * rate] = snr_db
-    axes.plot(needs.values(), needs.keys(), "D-", color="C2", label="NR LDPC, BLER 1e-4")
+            required_snrs[bits * rate] = snr_db
     axes.plot(
-        [x - 2 for x in needs.values()],
-        needs.keys(),
+        required_snrs.values(), required_snrs.keys(), "D-", color="C2", label="NR LDPC, BLER 1e-4"
+    )
+    axes.plot(
+        [x - 2 for x in required_snrs.values()],
+        required_snrs.keys(),
         color="C0",
         label="the paper's least gain",
         **PUBLISHED,
@@ -134,7 +136,7 @@ def _qam(study: Study, axes: Any, bits: int, levels: int, snrs: Sequence[float])
     axes.plot(snrs, _column(points, "capacity"), "k", label="capacity")
     axes.set_title(mod)
     return _gain_row(
-        f"NR LDPC on `{mod}`, R = {levels}", "over 2", needs.get(bits / 2), points, bits / 2
+        f"NR LDPC on `{mod}`, R = {levels}", "over 2", required_snrs.get(bits / 2), points, bits / 2
     )
 
 
@@ -152,11 +154,12 @@ def _fading(study: Study, axes: Any) -> list[list[str]]:
             markersize=3,
             label=code,
         )
-        needs = {x: _snr_for(harq, "spectral_efficiency", x) for x in (0.4, 0.8, 1.2)}
+        required_snrs = {x: _snr_for(harq, "spectral_efficiency", x) for x in (0.4, 0.8, 1.2)}
         rows += [
-            _gain_row(f"`{code}`, fading", "over 4", snr, points, x) for x, snr in needs.items()
+            _gain_row(f"`{code}`, fading", "over 4", snr, points, x)
+            for x, snr in required_snrs.items()
         ]
-    claimed = {x: snr - 4 for x, snr in needs.items() if snr is not None}
+    claimed = {x: snr - 4 for x, snr in required_snrs.items() if snr is not None}
     axes.plot(
         claimed.values(),
         claimed.keys(),
@@ -178,7 +181,7 @@ def _claims(study: Study) -> None:
     study.table("AIC's gain in dB with the Huffman coder, on about 128 bits sent:", headings, rows)
 
 
-def _countings(study: Study) -> None:
+def _efficiencies(study: Study) -> None:
     digits = dict.fromkeys([*COUNTINGS, "efficiency_both_ways"], 3) | {
         "feedback_bits_per_bit": 1,
         "mean_rounds": 1,
@@ -202,7 +205,7 @@ def _countings(study: Study) -> None:
     study.table("Bits a symbol on QPSK and AWGN:", headings, rows)
 
 
-def _spreads(study: Study) -> None:
+def _distributions(study: Study) -> None:
     results = [
         _points(study, f"aic:k={k}", "qpsk", [snr], weight=4) for snr, (k, *_) in SPREADS.items()
     ]
@@ -229,7 +232,7 @@ def _spreads(study: Study) -> None:
 
 
 def _run(study: Study) -> None:
-    for part in (_countings, _claims, _spreads):
+    for part in (_efficiencies, _claims, _distributions):
         part(study)
     ours = [
         design_quantiser(registry.modulation("qpsk"), snr, 2).thresholds[1] for snr in THRESHOLDS

@@ -11,7 +11,8 @@ from ..results.curves import draw_rate
 from ..results.plots import log_scale
 from ..results.schema import Result
 from ..simulation.experiment import Experiment
-from .study import PUBLISHED, Paper, Study, decibels, threshold
+from ..simulation.sweep import Effort
+from .study import PUBLISHED, Paper, Study, decibels, difference, threshold
 
 SIZES = (2, 4, 6, 8)
 #: Tables I and II, in seconds: the network, and then maximum likelihood, at each size.
@@ -56,8 +57,34 @@ def _error_rates(study: Study) -> None:
     study.table("Es/N0 in dB for a BER of 1e-3:", headings, rows)
 
 
+def _papers_network(study: Study) -> None:
+    """The shipped networks are nearest-codeword decoders, so only this one tests the claim."""
+    from ..training.codebooks import train_to_file
+
+    steps, rows = 6000, []
+    effort = Effort(1000, 200_000, study.seed)
+    with tempfile.TemporaryDirectory() as folder:
+        for spec, start in (("gaussian:k=8", 6), ("gam:k=8", 19)):
+            stem = Path(folder, spec.partition(":")[0])
+            train_to_file(
+                spec, stem, "", study.progress, preset="paper", steps=steps, seed=study.seed
+            )
+            code = f"{spec},decoder=neural,weights="
+            ml, network = (
+                study.down_to(Experiment(x), "ber", _BER, effort, start)
+                for x in (spec, code + spell(f"{stem}.safetensors"))
+            )
+            network["code"] = network["label"] = f"{code}{stem.name}.safetensors"
+            snrs = threshold(network), threshold(ml)
+            rows.append([f"`{spec}`", *map(decibels, (snrs[1], snrs[0], difference(*snrs)))])
+    study.table(
+        f"Es/N0 in dB for a BER of 1e-3, with the paper's network after {steps} steps:",
+        ["Code", "Maximum likelihood", "The paper's network", "Loss"],
+        rows,
+    )
+
+
 def _training_sets(study: Study) -> None:
-    """The one part that trains, since the size of the set is what it varies."""
     from ..training.codebooks import train_to_file
 
     steps = study.either({"small": 1500}, {"small": 6000, "paper": 6000})
@@ -87,7 +114,7 @@ def _training_sets(study: Study) -> None:
                 code = "gaussian:k=8,decoder=neural,weights="
                 curve = study.curve(Experiment(code + spell(f"{stem}.safetensors")), snrs, effort)
                 curve["code"] = curve["label"] = f"{code}{stem.name}.safetensors"
-                draw_rate(axes, curve, "ber", "ebn0", label=f"{examples} examples a word")
+                draw_rate(axes, curve, "ber", "ebn0", label=f"{examples} examples per codeword")
                 axes.set_title(f"The {preset} network")
                 rows[-1].append(rate_text(curve["points"][-1]["ber"], 1))
     title = (
@@ -95,7 +122,7 @@ def _training_sets(study: Study) -> None:
         f"{rate_text(best['points'][-1]['ber'], 1)}:"
     )
     study.table(
-        title, ["Examples of each word", *(f"`{x}`, {n} steps" for x, n in steps.items())], rows
+        title, ["Examples per codeword", *(f"`{x}`, {n} steps" for x, n in steps.items())], rows
     )
 
 
@@ -136,14 +163,16 @@ def _times(study: Study) -> None:
         log_scale(axes)
         axes.set(xlabel="k", ylabel="Network's time / ML's time")
     headings = ["Code", "ML", "`small`", "`paper`", "`paper` over ML", "The same, in the paper"]
-    study.table("Nanoseconds a frame, on one core (Tables I and II):", headings, rows)
+    study.table("Nanoseconds per frame, on one core (Tables I and II):", headings, rows)
 
 
 def _run(study: Study) -> None:
     _error_rates(study)
     if study.has_torch:
+        if not study.is_quick:
+            _papers_network(study)
         _training_sets(study)
         _times(study)
 
 
-PAPER = Paper("Golden-angle modulation and Gaussian codebooks", _run, 1, 7)
+PAPER = Paper("Golden-angle modulation and Gaussian codebooks", _run, 2, 11)

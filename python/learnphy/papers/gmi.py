@@ -8,7 +8,7 @@ from ..results.schema import Result
 from ..simulation.experiment import Experiment
 from .study import PUBLISHED, Paper, Study, decibels, difference, threshold
 
-#: By bits a symbol: the SNR that the points were trained at, and the gain that the paper states.
+#: By bits per symbol: the SNR that the points were trained at, and the gain that the paper states.
 SIZES = {4: (7.0, 0.3), 6: (11.5, 1.0), 8: (15.5, None)}
 _BLER = 1e-2
 

@@ -34,7 +34,7 @@ _CODES = {
     **{f"{count} iterations": f"rsc-urc:iters={count}" for count in ITERATIONS},
     **{f"n = {n}": f"rsc-urc:n={n}" for n in LENGTHS},
 }
-#: Where the curves are still flat.
+#: SNRs below the waterfall.
 _STARTS = dict(zip(SETTINGS, (4, 6, 8.5, 6.25, 8.5, 11), strict=True))
 
 
@@ -47,7 +47,7 @@ def _curve(study: Study, name: str, channel: str, size: int) -> Result:
     experiment = Experiment(_CODES[name], mod + ":demapper=neural" * (name == NEURAL), channel)
     # A quick run follows only the rows of the paper's table all the way.
     is_brief = study.is_quick and name not in TABLE_III
-    effort = study.effort((15, 1500 if is_brief else 50_000), (100, 300_000))
+    effort = study.effort((15, 1500 if is_brief else 120_000), (100, 300_000))
     return study.down_to(
         experiment, "ber", 1e-3 if is_brief else 1e-5, effort, _STARTS[channel, size]
     )

@@ -62,10 +62,11 @@ class Study:
         start: float,
         further: float | None = None,
     ) -> Result:
-        """With `further`, the curve goes on to that rate. Its points lie close at both."""
+        """A curve down to the `target` error rate, which then continues to `further` if given."""
         found = self.sweeper.search(experiment, rate, target, effort, start)
         if further:
-            more = self.sweeper.search(experiment, rate, further, effort, start)["points"]
+            last = found["points"][-1]["snr_db"]
+            more = self.sweeper.search(experiment, rate, further, effort, last)["points"]
             points = {point["snr_db"]: point for point in found["points"] + more}
             found["points"] = [points[snr] for snr in sorted(points)]
         self.results.append(found)
