@@ -21,7 +21,7 @@ from support import COMMAND, learnphy, printed
 
 rng = np.random.default_rng(1)
 #: Each link, and an Es/N0 just under a BLER of 1e-2.
-LINKS = {"nr-ldpc:qm=6+gmi64": 11.0, "rsc-urc+ae8": 5.5, "turboae": 1.5}
+LINKS = {"nr-ldpc:qm=6+gmi64": 11.0, "rsc-urc+ae8": 5.5, "turboae": 0.75}
 
 
 def through_noise(words: list[object], snr_db: float, name: str) -> None:

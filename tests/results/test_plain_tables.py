@@ -25,6 +25,7 @@ def test_tables_as_other_tools_write_them(text, tmp_path):
     [
         ("1,0.1\n2,0.01\n", "", "needs a header"),
         ("snr,ber\n1,5,0,02\n", "", "line 2: it has more cells"),
+        ("snr,ber\n#DIV/0!,0.1\n2,0.01\n", "", "line 2: snr_db is '#DIV/0!'"),
         ("snr,ber\n1,1.5\n", "", "from 0 to 1"),
         ("snr,bler,fer\n1,0.1,0.2\n", "", "two columns"),
         ("ebn0,ber\n1,0.1\n", "--axis esn0", "does not give Es/N0"),

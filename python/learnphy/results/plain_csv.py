@@ -20,6 +20,8 @@ _COLUMNS = {
 }
 _AXES, _RATES = ("snr_db", "eb_n0_db"), ("ber", "bler")
 _MAX_CURVES = 200
+#: A spreadsheet's error, such as #DIV/0! or #N/A, is no comment.
+_COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A))")
 
 
 @dataclass
@@ -80,7 +82,7 @@ def plain_curves(path: FilePath, text: str) -> list[PlainCurve]:
         raise file_error(path, str(error)) from None
     for number, line in enumerate(lines[first + 1 :], first + 2):
         try:
-            cells = [] if line.lstrip().startswith(("#", "%")) else _cells(line, separator)
+            cells = [] if _COMMENT.match(line) else _cells(line, separator)
             if list(map(_column, cells)) == columns:  # the header, repeated
                 continue
             if any(cells[len(columns) :]):
