@@ -46,7 +46,7 @@ def test_the_fitted_demapper_against_scipys_densities(rng, tmp_path):
 
 def loss_through_the_amplifier(mod, rng, snr_db):
     link = learnphy.link("nr-ldpc:k=5280,n=6336,qm=6", mod)
-    return frame_loss(link, rng, snr_db, 150, 2, backoff_db=3)
+    return frame_loss(link, rng, snr_db, 400, 2, backoff_db=3)
 
 
 @needs_torch
@@ -55,8 +55,8 @@ def test_points_from_a_sounding_gain_on_an_amplifier_that_the_trainer_never_saw(
     done = command("train", "gmi64", "--from-recording", "s.cs16", "--rate", "5/6")
     before, demapper, points = map(float, re.findall(r" (\d\.\d{3})$", done.stdout, re.MULTILINE))
     assert before < demapper < points and "nothing to gain" not in done.stdout
-    learned = loss_through_the_amplifier(done.stdout.split()[-1], rng, 18.6)
-    assert learned <= 1e-2 < loss_through_the_amplifier("qam64", rng, 18.6 + 0.8)
+    learned = loss_through_the_amplifier(done.stdout.split()[-1], rng, 18.4)
+    assert learned <= 1e-2 < loss_through_the_amplifier("qam64", rng, 18.4 + 1.1)
 
 
 def test_a_trained_demapper_saves_a_file_that_the_usual_one_loses(rng, tmp_path):
