@@ -9,6 +9,9 @@ import radios
 from gnuradio.learnphy.native import lib
 from hypothesis import settings
 
+# torch's exporter may import ONNX Runtime before we do, and the tests stay off the network.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

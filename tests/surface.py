@@ -28,12 +28,16 @@ SPECIAL_ARGUMENTS = {
     "torch_demapper": ["ae8"],
     "feedback_sender": ["aic"],
     "feedback_receiver": ["aic"],
+    "simulate": ["gam", 0],
     "link": ["nr-ldpc", "qpsk"],
     "transmitter": ["nr-ldpc", "qpsk"],
     "receiver": ["nr-ldpc", "qpsk"],
     "burst_encoder": ["nr-ldpc", "qpsk"],
     "burst_transmitter": ["nr-ldpc", "qpsk"],
 }
+#: The functions that return no object of their own. `objects()` covers what they do return.
+PLAIN = {*KINDS, "feedback_pair", "noise_var_of", "modulate", "demodulate", "torch_code"}
+PLAIN |= {"power_constraint", "differentiable_channel", "exact_llrs", "gmi_loss"}
 STOCK_CLASSES = (
     gr.block,
     gr.basic_block,
@@ -49,8 +53,8 @@ STOCK_MEMBERS = {name for stock in STOCK_CLASSES for name in dir(stock)} | {
 }
 #: What our own modules call on each other. The manual shows none of them, so they are not public.
 INTERNAL = """adds_awgn after before compiled connect_chain end fail for_bulk guarded guarded_work
-handle is_gaussian is_impaired last_mismatch listen_for_noise_var names_noise process publish
-quantiser shaped simulate"""
+handle is_from_spec is_gaussian is_impaired last_mismatch listen_for_noise_var names_noise
+process publish ask_for_large_batches at_once quantiser shaped simulate"""
 
 
 def signature_of(function):
@@ -87,6 +91,7 @@ def objects():
                 yield f"{noun}({name})", getattr(learnphy, noun)(name)
     yield "code(ldpc)", learnphy.code("ldpc", matrix=MATRIX)
     yield "decode_with_status()", learnphy.code("uncoded:k=8").decode_with_status([1.0] * 8)
+    yield "demodulate()[0]", learnphy.demodulate(learnphy.modulate("gam", [b""]))[0]
     for code in ("aic", "harq"):
         ends = learnphy.feedback_pair(code)
         yield from zip((f"{code} sender", f"{code} receiver"), ends, strict=True)
@@ -104,11 +109,10 @@ def python_names():
 
 def members(names):
     """Those of `objects()`, and of what each of `names` returns."""
-    plain = {*KINDS, "feedback_pair", "noise_var_of"}
     made = {
         name: returned_by(name)
         for name in names
-        if name not in plain and (find_spec("torch") or "torch" not in name)
+        if name not in PLAIN and (find_spec("torch") or "torch" not in name)
     }
     return {name: members_of(thing) for name, thing in (dict(objects()) | made).items()}
 
@@ -194,7 +198,7 @@ def forms():
     loaded = (yaml.safe_load(x.read_text()) for x in sorted((ROOT / "grc").glob("*.block.yml")))
     return {
         form["id"]: {
-            "arguments": {p["id"]: form_parameter(p) for p in form["parameters"]},
+            "arguments": {p["id"]: form_parameter(p) for p in form.get("parameters", [])},
             **{side: ports(form.get(side, [])) for side in ("inputs", "outputs")},
         }
         for form in loaded

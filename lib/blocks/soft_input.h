@@ -11,7 +11,7 @@
 namespace gr::learnphy {
 
 //! Stands before a decoder. It scales the soft values, and warns once if they are not LLRs then.
-class soft_input
+class LEARNPHY_API soft_input
 {
 public:
     //! With no `scale`, each frame's is estimated.

@@ -41,10 +41,15 @@ from .blocks.link_blocks import receiver, transmitter
 from .blocks.prbs_blocks import error_counter, pdu_error_counter, prbs_pdu_source, prbs_source
 from .blocks.torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
 from .codes.trellis import Trellis
+from .codes.user_codes import torch_code
 from .core.arrays import noise_var_of
 from .links import feedback_pair, link
 from .native import lib as _lib
+from .nn.training_parts import exact_llrs, gmi_loss, power_constraint
+from .protocols.array_modem import demodulate, modulate
 from .registry import channel, code, modulation
+from .simulation.notebooks import simulate
+from .training.differentiable_channels import differentiable_channel
 
 __version__: str = _lib.version
 
@@ -62,31 +67,39 @@ __all__ = [
     "channel",
     "code",
     "decoder",
+    "demodulate",
+    "differentiable_channel",
     "encoder",
     "error_counter",
+    "exact_llrs",
     "fec_decoder",
     "fec_encoder",
     "feedback_pair",
     "feedback_receiver",
     "feedback_sender",
+    "gmi_loss",
     "impairment",
     "learning_decoder",
     "learning_encoder",
     "link",
     "llr_quantiser",
     "mapper",
+    "modulate",
     "modulation",
     "noise_var_of",
     "pdu_error_counter",
+    "power_constraint",
     "prbs_pdu_source",
     "prbs_source",
     "rayleigh_channel",
     "receiver",
+    "simulate",
     "soft_demapper",
     "source_decoder",
     "source_encoder",
     "symbol_decoder",
     "symbol_encoder",
+    "torch_code",
     "torch_decoder",
     "torch_demapper",
     "torch_encoder",

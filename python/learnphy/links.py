@@ -1,5 +1,6 @@
 """A code and a modulation together: message bits to symbols and back."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .codes.symbol_code import SymbolCode
 from .core.arrays import Array, as_gains, as_symbols, noise_var_of
 from .core.errors import whole_number
 from .modulations.base import Modulation
+from .registry import ChannelSource, CodeSource, ModulationSource, is_given
 
 
 class Link:
@@ -108,10 +110,8 @@ class _Modulated(Link):
             left, extrinsic = left[~again.converged], extrinsic[~again.converged]
 
 
-def link(
-    code: str | Code | SymbolCode, mod: str | Modulation | None = None, *, demap_rounds: int = 1
-) -> Link:
-    """Returns the link of a code and a modulation, each given as a spec or an object.
+def link(code: CodeSource, mod: ModulationSource | None = None, *, demap_rounds: int = 1) -> Link:
+    """Returns the link of a code and a modulation, each a spec, our object or your own.
 
     The link transmits uint8 bits [frames, k] as complex64 symbols [frames, symbols], and receives
     them again. A code that makes its own symbols takes no `mod`. With `demap_rounds` above 1, a
@@ -120,19 +120,35 @@ def link(
     """
     built = registry.block_code(code)
     if isinstance(built, SymbolCode):
-        if mod or demap_rounds != 1:
+        if is_given(mod) or demap_rounds != 1:
             raise ValueError(
                 f"{built} makes its own symbols, so it takes no modulation or demapping rounds"
             )
         return Link(built, built.symbols)
-    if not mod:
+    if mod is None or not is_given(mod):
         raise ValueError(f"{built} gives bits, so it needs a modulation such as qpsk")
     points = registry.modulation(mod)
     return _Modulated(built.for_modulation(points.bits_per_symbol), points, demap_rounds)
 
 
+def split_link(text: str) -> dict[str, str]:
+    """CODE+MOD. A spec may hold a plus of its own, as in a path."""
+    for plus in re.finditer(r"\+\s*([\w-]+)\s*(?=:|$)", text):
+        if plus[1].lower() in registry.MODULATIONS.families or ":" not in text:
+            return {"code": text[: plus.start()], "mod": text[plus.start(1) :]}
+    return {"code": text}
+
+
+def whole_link(given: Link | CodeSource) -> Link:
+    """A link itself, or that of text such as "nr-ldpc+qpsk", or of a code that makes symbols."""
+    if isinstance(given, str):
+        parts = split_link(given)
+        return link(parts["code"], parts.get("mod"))
+    return given if isinstance(given, Link) else link(given)
+
+
 def feedback_pair(
-    code: str, mod: str | Modulation = "qpsk", snr_db: float = 0.0, channel: str = "awgn"
+    code: str, mod: ModulationSource = "qpsk", snr_db: float = 0.0, channel: ChannelSource = "awgn"
 ) -> tuple[Sender, Receiver]:
     """Returns a sender and a receiver for a code with feedback, such as "aic" or "harq".
 

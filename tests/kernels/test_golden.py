@@ -32,6 +32,8 @@ def test_codewords(spec):
     assert of_code(spec) == GOLDEN["codes"][spec]
 
 
-@pytest.mark.parametrize("name", [name for name in MODULATIONS.families if name != "file"])
+@pytest.mark.parametrize(
+    "name", [name for name in MODULATIONS.families if name not in ("file", "python")]
+)
 def test_points(name):
     assert of_points(learnphy.modulation(name).points) == GOLDEN["points"][name]

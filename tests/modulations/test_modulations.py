@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import special
 from support import EXTREMES, gaussian, needs_torch, random_bits, with_noise
 
-NAMES = [name for name in MODULATIONS.families if name != "file"]
+NAMES = [name for name in MODULATIONS.families if name not in ("file", "python")]
 
 
 def labels_of(count):

@@ -34,8 +34,7 @@ def undocumented(owner, thing, factory=None):
 def test_a_public_name_and_its_members_have_docstrings(name):
     public = getattr(learnphy, name)
     assert public.__doc__
-    is_plain = name in {*surface.KINDS, "feedback_pair", "noise_var_of"}
-    if not is_plain and (find_spec("torch") or "torch" not in name):
+    if name not in surface.PLAIN and (find_spec("torch") or "torch" not in name):
         assert not list(undocumented(name, surface.returned_by(name), public))
 
 

@@ -3,6 +3,7 @@
 Blocks of `bash` install, so system/installs.sh has them. papers/test_reproduce.py has the papers.
 """
 
+import json
 import os
 import re
 import shlex
@@ -15,7 +16,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support import COMMAND, ROOT, free_port, started
+import yaml
+from support import COMMAND, ROOT, free_port, started, without
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -35,6 +37,7 @@ STAND_INS = {
 }
 PROGRAMS = {
     "learnphy": COMMAND,
+    "python": [sys.executable],
     "dask": [sys.executable, "-m", "dask"],
     "torchrun": [sys.executable, "-m", "torch.distributed.run"],
 }
@@ -65,9 +68,15 @@ def test_commands_and_programs(page, tmp_path, loopback_radio):
     shutil.copy(ROOT / "README.md", tmp_path)
     for text in fenced(page, "toml"):
         (tmp_path / "links.toml").write_text(text)
+    programs = fenced(page, "python")
+    for text in list(programs):
+        if named := re.match(r"# (\w+\.py)\n", text):  # the page's commands run it
+            (tmp_path / named[1]).write_text(text)
+            programs.remove(text)
     lines, port = commands_of(page), free_port()
     options = {"cwd": tmp_path, "env": os.environ | loopback_radio}
-    if any(" train " in line or "neural" in line for line in lines) and not find_spec("torch"):
+    uses_torch = any(re.search(" train |neural|^python ", line) for line in lines)
+    if uses_torch and not find_spec("torch"):
         pytest.skip("torch is not installed")
     noise = np.random.default_rng(0).normal(0, 0.01, 1 << 20)
     noise.astype(np.float32).tofile(tmp_path / "air.cf32")
@@ -83,8 +92,38 @@ def test_commands_and_programs(page, tmp_path, loopback_radio):
             if arguments[0] == "grc" and "--list" not in arguments:
                 command.insert(0, ROOT / "tests/system/companion_has_blocks.sh")
             subprocess.run(command, check=True, **options)
-    for program in fenced(page, "python"):
+    for program in programs:
         subprocess.run([sys.executable, "-c", program], check=True, **options)
+    if page.stem == "own-models":
+        check_the_tutorials(page, tmp_path)
+
+
+def check_the_tutorials(page, folder):
+    first = fenced(page, "python")[0].splitlines()
+    assert len([line for line in first if line and not line.startswith("#")]) <= 30
+    learned, hamming = json.loads((folder / "air.json").read_text())["results"]
+    ideal = hamming["simulated"]["points"]
+    for point in learned["points"] + hamming["points"]:
+        expected = np.interp(
+            point["snr_db"], *np.transpose([(x["snr_db"], x["bler"]) for x in ideal])
+        )
+        assert 0.6 * expected < point["bler"] < 1.8 * expected
+
+    flowgraph = yaml.safe_load((ROOT / "examples/01_link.grc").read_text())
+    forms = {block["name"]: block["parameters"] for block in flowgraph["blocks"]}
+    for name, key, value in re.findall(
+        r"\| `(\w+)` \| (Modulation|Value) \| `(.*)` \|", page.read_text()
+    ):
+        forms[name][{"Modulation": "mod", "Value": "value"}[key]] = value
+    assert "onnx" in forms["rx"]["mod"]
+    (folder / "link.grc").write_text(yaml.safe_dump(flowgraph))
+    variables = without("torch", folder) | {
+        "HOME": str(folder),
+        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+    }
+    command = [sys.executable, shutil.which("grcc"), "--run", "-o", folder, "link.grc"]
+    output = subprocess.check_output(command, cwd=folder, env=variables, text=True)
+    assert re.search(r"^0 of [1-9][0-9]* bits wrong", output, re.MULTILINE), output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.stem)

@@ -226,10 +226,12 @@ def test_the_air_format_is_pinned():
 
 def shipped_links():
     for name, family in registry.CODES.families.items():
-        if family.builds is not FeedbackCode and name != "ldpc":
+        if family.builds is not FeedbackCode and not any(x.required for x in family.keys):
             yield name, "qpsk" if family.builds is Code else None
     yield from (
-        ("nr-ldpc:k=77,n=400", name) for name in registry.MODULATIONS.families if name != "file"
+        ("nr-ldpc:k=77,n=400", name)
+        for name in registry.MODULATIONS.families
+        if name not in ("file", "python")
     )
     yield (
         "nr-ldpc:k=8448,n=262144,bg=1,rv=3,qm=8,iters=3,decoder=sum-product",

@@ -42,7 +42,9 @@ def test_the_papr_term_lowers_the_peak(tmp_path):
     assert papr(mod.points) < 1.2 < papr(phy.modulation("ae8").points)
 
 
-@pytest.mark.parametrize("name", [name for name in MODULATIONS.families if name != "file"])
+@pytest.mark.parametrize(
+    "name", [name for name in MODULATIONS.families if name not in ("file", "python")]
+)
 def test_a_shipped_demapper_is_within_a_tenth_of_a_decibel_over_a_range(name):
     record = read_weights(MODELS / f"{name}.safetensors", "modulation", "")[1]
     assert {"command", "seed", "cpu_seconds", "gmi"} <= set(record)

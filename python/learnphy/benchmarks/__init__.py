@@ -12,6 +12,7 @@ from . import (
     simulation,
     trellis_codes,
     turbo_codes,
+    user_models,
 )
 from .timing import Result, Timer
 
@@ -28,5 +29,6 @@ GROUPS: dict[str, Callable[[Timer], Iterator[Result]]] = {
     "turbo": turbo_codes.turbo,
     "codebooks": codebooks.codebooks,
     "blocks": overheads.blocks,
+    "own-models": user_models.user_models,
     "scaling": overheads.scaling,
 }

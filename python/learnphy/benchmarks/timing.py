@@ -114,14 +114,14 @@ class Timer:
 
         Starting and stopping are counted. A run is a multiple of `unit` items.
         """
-        run = partial(_run_flowgraph, Workload(make, data, unit), time.perf_counter)
+        run = partial(run_flowgraph, Workload(make, data, unit), time.perf_counter)
         with cores(core_count):
             items = _items_for(run, unit, self.seconds / 3)
             return items / min(run(items) for _ in range(3))
 
     def compare(self, *workloads: Workload) -> list[float]:
         """Each block's frames a second of CPU time on one core: the median of interleaved runs."""
-        runs = [partial(_run_flowgraph, x, time.process_time) for x in workloads]
+        runs = [partial(run_flowgraph, x, time.process_time) for x in workloads]
         units = [x.frame_items for x in workloads]
         with cores(1):
             sized = [
@@ -132,7 +132,7 @@ class Timer:
         return (np.median(rates, 0) / units).tolist()
 
 
-def _run_flowgraph(workload: Workload, clock: Callable[[], float], items: int) -> float:
+def run_flowgraph(workload: Workload, clock: Callable[[], float], items: int) -> float:
     """Seconds on `clock` for so many input items."""
     make, data, frame_items = workload
     source = _SOURCES[data.dtype.char](data, True)

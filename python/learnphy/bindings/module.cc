@@ -8,6 +8,7 @@ void bind_bursts(py::module&);
 void bind_feedback(py::module&);
 void bind_statistics(py::module&);
 void bind_blocks(py::module&);
+void bind_user_models(py::module&);
 
 PYBIND11_MODULE(learnphy_python, module)
 {
@@ -24,4 +25,5 @@ PYBIND11_MODULE(learnphy_python, module)
     bind_feedback(module);
     bind_statistics(module);
     bind_blocks(module);
+    bind_user_models(module);
 }

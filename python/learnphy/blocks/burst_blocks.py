@@ -9,14 +9,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..codes.base import Code
 from ..core.arrays import Array
 from ..core.errors import whole_number
 from ..links import Link
-from ..modulations.base import Modulation
 from ..native import lib
 from ..protocols.link_names import Directory, UnknownLinkError, name_of
 from ..protocols.payloads import Payload, encode_payload, read_payload
+from ..registry import CodeSource, ModulationSource
 from .front_end import to_two_samples_a_symbol
 from .lifetime import HierBlock
 from .link_blocks import as_link
@@ -31,7 +30,7 @@ class burst_encoder(MessageBlock):
     The name of its `link` goes under the key "format", for a shaper to put in the header.
     """
 
-    def __init__(self, code: str | Code | Link, mod: str | Modulation | None = None) -> None:
+    def __init__(self, code: CodeSource | Link, mod: ModulationSource | None = None) -> None:
         built = as_link(code, mod)
         super().__init__("learnphy_burst_encoder", np.uint8)
         self.link = built
@@ -78,8 +77,8 @@ class burst_decoder(MessageBlock):
 
     def __init__(
         self,
-        code: str | Code | None = None,
-        mod: str | Modulation | None = None,
+        code: CodeSource | None = None,
+        mod: ModulationSource | None = None,
         demap_rounds: int = 1,
         stats_period: float = 1.0,
     ) -> None:
@@ -143,8 +142,8 @@ class burst_transmitter(HierBlock):
 
     def __init__(
         self,
-        code: str | Code | Link,
-        mod: str | Modulation | None = None,
+        code: CodeSource | Link,
+        mod: ModulationSource | None = None,
         samples_per_symbol: int = 2,
         amplitude: float = 0.25,
         flush: int = 0,
@@ -182,8 +181,8 @@ class burst_receiver(HierBlock):
 
     def __init__(
         self,
-        code: str | Code | None = None,
-        mod: str | Modulation | None = None,
+        code: CodeSource | None = None,
+        mod: ModulationSource | None = None,
         samples_per_symbol: float = 2,
         centre: float = 0.0,
         max_offset: float = 0.025,

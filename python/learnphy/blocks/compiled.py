@@ -1,49 +1,28 @@
-"""The C++ blocks, made from specs. Each takes a spec or the object that a spec gives."""
+"""The stream blocks, made from specs or objects.
 
-from numbers import Real
+Each is in C++, unless its code, demapper or channel has no kernel. A Python block with the same
+ports and methods then takes its place.
+"""
+
 from typing import Any
 
 from .. import registry
-from ..channels.flat import Channel
-from ..codes.base import Code
-from ..codes.symbol_code import SymbolCode
+from ..channels.user_channels import UserChannel
 from ..codes.trellis import Trellis
-from ..core.errors import quoted, whole_number
-from ..modulations.base import Modulation
+from ..core.errors import whole_number
 from ..native import lib
-
-MAX_FRAME_BITS = 2**20
-
-
-def _binary_kernel(code: str | Code) -> Any:
-    return registry.binary_code(code).kernel
+from ..registry import ChannelSource, CodeSource, ModulationSource
+from .arguments import MAX_FRAME_BITS, checked_frame_bits, following_tags, number_or_auto
+from .torch_blocks import torch_decoder, torch_demapper, torch_encoder
+from .user_blocks import UserChannelBlock, UserDecoder, UserEncoder, codec_for_wrappers
 
 
-def _symbol_kernel(code: str | SymbolCode) -> Any:
-    built = registry.symbol_code(code)
-    if built.kernel is None:
-        raise ValueError(f"{built} runs in torch: use torch_encoder and torch_decoder")
-    return built.kernel
+def _codec(code: CodeSource) -> Any:
+    built = registry.binary_code(code)
+    return built.kernel or codec_for_wrappers(built)
 
 
-def following_tags(block: Any, sync_tag: str = "", length_tag: str = "") -> Any:
-    for name, key in (("sync_tag", sync_tag), ("length_tag", length_tag)):
-        if not isinstance(key, str | None):
-            raise ValueError(f"{name} = {quoted(key)} is not text: give the tag's key as a string")
-    block.follow_tags(sync_tag or "", length_tag or "")
-    return block
-
-
-def number_or_auto(name: str, value: float | str) -> float | None:
-    """None for "auto"."""
-    if isinstance(value, Real):
-        return float(value)
-    if value != "auto":
-        raise ValueError(f'{name} = {quoted(value)} is neither a number nor "auto"')
-    return None
-
-
-def with_noise_var(make: Any, kernel: Any, noise_var: float | str, *more: int) -> Any:
+def _with_noise_var(make: Any, kernel: Any, noise_var: float | str, *more: int) -> Any:
     """A compiled demapper or symbol decoder."""
     known = number_or_auto("noise_var", noise_var)
     block = make(kernel, 1.0 if known is None else known, *more)
@@ -52,25 +31,25 @@ def with_noise_var(make: Any, kernel: Any, noise_var: float | str, *more: int) -
     return block
 
 
-def fec_encoder(code: str | Code) -> Any:
+def fec_encoder(code: CodeSource) -> Any:
     """Returns a binary code's FECAPI definition, for the stock stream, tagged and async encoders.
 
     It takes k unpacked uint8 bits for each frame, and gives n. A tagged packet or a PDU may have
     any length up to the MTU, and is coded at the same rate.
     """
-    return lib.fec_encoder(_binary_kernel(code))
+    return lib.fec_encoder(_codec(code))
 
 
-def fec_decoder(code: str | Code, scale: float | str = 1) -> Any:
+def fec_decoder(code: CodeSource, scale: float | str = 1) -> Any:
     """Returns a binary code's FECAPI definition, for the stock decoders.
 
     They pass it one frame at a time. It takes n float32 LLRs of ln P(1)/P(0), and gives k unpacked
     uint8 bits. The input is multiplied by `scale`, and "auto" estimates that for each frame.
     """
-    return lib.fec_decoder(_binary_kernel(code), number_or_auto("scale", scale))
+    return lib.fec_decoder(_codec(code), number_or_auto("scale", scale))
 
 
-def encoder(code: str | Code, *, length_tag: str = "") -> Any:
+def encoder(code: CodeSource, *, length_tag: str = "") -> Any:
     """Returns a block that encodes each k unpacked uint8 bits to n, with a binary code.
 
     A stream that ends within a frame is padded with zeros.
@@ -78,11 +57,13 @@ def encoder(code: str | Code, *, length_tag: str = "") -> Any:
     With `length_tag`, each packet of a tagged stream is padded to whole frames, and its tag is
     rescaled. `bad_frames()` counts the packets that did not fit their tags.
     """
-    return following_tags(lib.encoder_bb(_binary_kernel(code)), "", length_tag)
+    built = registry.binary_code(code)
+    block = lib.encoder_bb(built.kernel) if built.kernel else UserEncoder(built)
+    return following_tags(block, "", length_tag)
 
 
 def decoder(
-    code: str | Code, scale: float | str = 1, *, sync_tag: str = "", length_tag: str = ""
+    code: CodeSource, scale: float | str = 1, *, sync_tag: str = "", length_tag: str = ""
 ) -> Any:
     """Returns a block that decodes each n float32 LLRs of ln P(1)/P(0) to k unpacked uint8 bits.
 
@@ -92,11 +73,12 @@ def decoder(
     With `sync_tag`, a frame starts at each such tag. With `length_tag`, each such tag starts a
     packet of frames, and is rescaled. `bad_frames()` counts those that did not fit their tags.
     """
-    block = lib.decoder_fb(_binary_kernel(code), number_or_auto("scale", scale))
+    built, factor = registry.binary_code(code), number_or_auto("scale", scale)
+    block = lib.decoder_fb(built.kernel, factor) if built.kernel else UserDecoder(built, factor)
     return following_tags(block, sync_tag, length_tag)
 
 
-def symbol_encoder(code: str | SymbolCode, *, length_tag: str = "") -> Any:
+def symbol_encoder(code: CodeSource, *, length_tag: str = "") -> Any:
     """Returns a block that encodes each k unpacked uint8 bits to complex64 symbols of mean power 1.
 
     It is for a code that makes its own symbols, such as "turboae".
@@ -104,11 +86,13 @@ def symbol_encoder(code: str | SymbolCode, *, length_tag: str = "") -> Any:
     With `length_tag`, each packet of a tagged stream is padded to whole frames, and its tag is
     rescaled. `bad_frames()` counts the packets that did not fit their tags.
     """
-    return following_tags(lib.symbol_encoder_bc(_symbol_kernel(code)), "", length_tag)
+    built = registry.symbol_code(code)
+    block = lib.symbol_encoder_bc(built.kernel) if built.kernel else torch_encoder(built)
+    return following_tags(block, "", length_tag)
 
 
 def symbol_decoder(
-    code: str | SymbolCode,
+    code: CodeSource,
     noise_var: float | str = 0.1,
     *,
     sync_tag: str = "",
@@ -126,7 +110,9 @@ def symbol_decoder(
     With `sync_tag`, a frame starts at each such tag. With `length_tag`, each such tag starts a
     packet of frames, and is rescaled. `bad_frames()` counts those that did not fit their tags.
     """
-    block = with_noise_var(lib.symbol_decoder_cb, _symbol_kernel(code), noise_var)
+    if not (built := registry.symbol_code(code)).kernel:
+        return torch_decoder(built, noise_var, sync_tag=sync_tag, length_tag=length_tag)
+    block = _with_noise_var(lib.symbol_decoder_cb, built.kernel, noise_var)
     return following_tags(block, sync_tag, length_tag)
 
 
@@ -177,11 +163,7 @@ def bcjr_decoder(
     return following_tags(block, sync_tag, length_tag)
 
 
-def checked_frame_bits(frame_bits: int) -> int:
-    return whole_number("frame_bits", frame_bits, 0, MAX_FRAME_BITS)
-
-
-def mapper(mod: str | Modulation, frame_bits: int = 0, *, length_tag: str = "") -> Any:
+def mapper(mod: ModulationSource, frame_bits: int = 0, *, length_tag: str = "") -> Any:
     """Returns a block that maps unpacked uint8 bits to complex64 symbols of mean power 1.
 
     With `frame_bits`, each frame of so many bits is padded with zeros to whole symbols.
@@ -194,7 +176,7 @@ def mapper(mod: str | Modulation, frame_bits: int = 0, *, length_tag: str = "") 
 
 
 def soft_demapper(
-    mod: str | Modulation,
+    mod: ModulationSource,
     noise_var: float | str = 0.1,
     frame_bits: int = 0,
     *,
@@ -215,8 +197,10 @@ def soft_demapper(
     """
     built = registry.modulation(mod)
     if built.demapper == "neural":
-        raise ValueError(f"{built} needs the torch_demapper block, since this one has no networks")
-    block = with_noise_var(
+        return torch_demapper(
+            built, noise_var, frame_bits, sync_tag=sync_tag, length_tag=length_tag
+        )
+    block = _with_noise_var(
         lib.soft_demapper_cf, built.kernel, noise_var, checked_frame_bits(frame_bits)
     )
     return following_tags(block, sync_tag, length_tag)
@@ -227,12 +211,13 @@ def _checked_seed(seed: int) -> int:
 
 
 def any_channel(
-    channel: str | Channel = "awgn", noise_var: float = 0.1, seed: int = 0, frame_symbols: int = 1
+    channel: ChannelSource = "awgn", noise_var: float = 0.1, seed: int = 0, frame_symbols: int = 1
 ) -> Any:
     """Returns a block that sends complex64 symbols through the channel that a spec names.
 
     The optional second output gives each symbol's complex64 gain. For rayleigh-block,
-    `frame_symbols` is the number of symbols for which a gain holds.
+    `frame_symbols` is the number of symbols for which a gain holds. Your own channel gets frames of
+    that many symbols.
 
     `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
     the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
@@ -241,6 +226,9 @@ def any_channel(
     length = whole_number("frame_symbols", frame_symbols, 1, 2**40)
     if (built := registry.channel(channel)).is_impaired:
         raise ValueError(f"{built} has impairments: use an impairment block, or `send --air`")
+    if isinstance(built, UserChannel):
+        size = whole_number("frame_symbols", length, 1, MAX_FRAME_BITS)
+        return UserChannelBlock(built, noise_var, _checked_seed(seed), size)
     return lib.channel_cc(built.noise_kernel(noise_var, length, _checked_seed(seed)))
 
 

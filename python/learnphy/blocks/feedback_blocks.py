@@ -11,9 +11,8 @@ from ..codes.aic import CODER_KEY
 from ..codes.quantiser import design_quantiser
 from ..core.arrays import Array, as_bits, noise_var_of
 from ..links import feedback_pair
-from ..modulations.base import Modulation
 from ..native import lib
-from ..registry import feedback_code
+from ..registry import ModulationSource, feedback_code
 from .message_block import MessageBlock, entry, pdu, unpack_pdu
 from .python_block import FrameBlock, NoiseAware
 
@@ -34,7 +33,7 @@ class llr_quantiser(FrameBlock):
 
     def __init__(
         self,
-        mod: str | Modulation = "qpsk",
+        mod: ModulationSource = "qpsk",
         snr_db: float = 0.0,
         levels: int = 2,
         erasure: bool = False,
@@ -52,7 +51,7 @@ class _SourceCoding(MessageBlock):
 
     def __init__(
         self,
-        mod: str | Modulation = "qpsk",
+        mod: ModulationSource = "qpsk",
         snr_db: float = 0.0,
         levels: int = 2,
         erasure: bool = False,
@@ -123,7 +122,7 @@ class feedback_sender(MessageBlock):
     False for a NACK.
     """
 
-    def __init__(self, code: str = "aic", mod: str | Modulation = "qpsk") -> None:
+    def __init__(self, code: str = "aic", mod: ModulationSource = "qpsk") -> None:
         sender = feedback_code(code).sender(registry.modulation(mod))
         super().__init__("learnphy_feedback_sender", np.uint8)
         self._sender, self._is_busy = sender, False
@@ -174,7 +173,7 @@ class feedback_receiver(MessageBlock, NoiseAware):
     """
 
     def __init__(
-        self, code: str = "aic", mod: str | Modulation = "qpsk", snr_db: float = 0.0
+        self, code: str = "aic", mod: ModulationSource = "qpsk", snr_db: float = 0.0
     ) -> None:
         receiver = feedback_pair(code, mod, snr_db)[1]
         super().__init__("learnphy_feedback_receiver", np.complex64)

@@ -15,10 +15,10 @@ from .. import registry
 from ..core.arrays import Array
 from ..core.errors import whole_number
 from ..core.files import check_writable
-from ..modulations.base import Modulation
 from ..modulations.fitted import FittedModulation
 from ..modulations.point_files import write_points
 from ..protocols.learning import LearningReceiver, LearningSender
+from ..registry import CodeSource, ModulationSource
 from .message_block import MessageBlock, burst_pdu, entry, pdu, unpack_pdu, with_metadata
 
 DEFAULT_CODE = "nr-ldpc:k=5280,n=6336,qm=6"
@@ -41,8 +41,8 @@ class learning_encoder(MessageBlock):
 
     def __init__(
         self,
-        code: str = DEFAULT_CODE,
-        mod: str | Modulation = "qam64",
+        code: CodeSource = DEFAULT_CODE,
+        mod: ModulationSource = "qam64",
         steps: int = 1000,
         save_as: str = "",
     ) -> None:
@@ -98,7 +98,7 @@ class learning_decoder(MessageBlock):
     """
 
     def __init__(
-        self, code: str = DEFAULT_CODE, mod: str | Modulation = "qam64", save_as: str = ""
+        self, code: CodeSource = DEFAULT_CODE, mod: ModulationSource = "qam64", save_as: str = ""
     ) -> None:
         end = LearningReceiver(registry.binary_code(code), registry.modulation(mod))
         self._save_as = _checked(save_as)

@@ -5,21 +5,21 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..codes.base import Code
 from ..core.arrays import Array
 from ..links import Link, link
-from ..modulations.base import Modulation
-from ..native import lib
-from .compiled import following_tags, with_noise_var
+from ..modulations.base import NetworkModulation
+from ..registry import CodeSource, ModulationSource, is_given
+from . import compiled
+from .arguments import following_tags
 from .python_block import Chain
 from .receiving_block import ReceivingBlock
-from .torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
+from .torch_blocks import torch_mapper
 
 
-def as_link(code: str | Code | Link, mod: str | Modulation | None, demap_rounds: int = 1) -> Link:
+def as_link(code: CodeSource | Link, mod: ModulationSource | None, demap_rounds: int = 1) -> Link:
     if not isinstance(code, Link):
         return link(code, mod, demap_rounds=demap_rounds)
-    if mod or demap_rounds != 1:
+    if is_given(mod) or demap_rounds != 1:
         raise ValueError("a link has its own modulation and options: give those, or a link")
     return code
 
@@ -57,7 +57,7 @@ class transmitter(_LinkEnd):
     """
 
     def __init__(
-        self, code: str | Code | Link, mod: str | Modulation | None = None, *, length_tag: str = ""
+        self, code: CodeSource | Link, mod: ModulationSource | None = None, *, length_tag: str = ""
     ) -> None:
         self.link = as_link(code, mod)
         super().__init__(
@@ -70,11 +70,10 @@ class transmitter(_LinkEnd):
     def _parts(self) -> list[Any]:
         code, points = self.link.code, self.link.modulation
         if points is None:
-            return [lib.symbol_encoder_bc(code.kernel) if code.kernel else torch_encoder(code)]
-        encoder = lib.encoder_bb(code.kernel)
-        if points.demapper == "neural":
-            return [encoder, torch_mapper(points, code.n)]
-        return [encoder, lib.mapper_bc(points.kernel, code.n)]
+            return [compiled.symbol_encoder(code)]
+        has_network = isinstance(points, NetworkModulation) and points.has_mapper_network
+        mapper = torch_mapper if has_network else compiled.mapper
+        return [compiled.encoder(code), mapper(points, code.n)]
 
 
 class receiver(_LinkEnd):
@@ -91,8 +90,8 @@ class receiver(_LinkEnd):
 
     def __init__(
         self,
-        code: str | Code | Link,
-        mod: str | Modulation | None = None,
+        code: CodeSource | Link,
+        mod: ModulationSource | None = None,
         noise_var: float | str = 0.1,
         gains: bool = False,
         demap_rounds: int = 1,
@@ -119,13 +118,8 @@ class receiver(_LinkEnd):
             return [_IterativeReceiver(self.link, noise_var)]
         code, points = self.link.code, self.link.modulation
         if points is None:
-            if code.kernel:
-                return [with_noise_var(lib.symbol_decoder_cb, code.kernel, noise_var)]
-            return [torch_decoder(code, noise_var)]
-        decoder = lib.decoder_fb(code.kernel, 1)
-        if points.demapper == "neural":
-            return [torch_demapper(points, noise_var, code.n), decoder]
-        return [with_noise_var(lib.soft_demapper_cf, points.kernel, noise_var, code.n), decoder]
+            return [compiled.symbol_decoder(code, noise_var)]
+        return [compiled.soft_demapper(points, noise_var, code.n), compiled.decoder(code)]
 
     def noise_var(self) -> float:
         """Returns the noise variance N0 that is in use, with Es = 1."""

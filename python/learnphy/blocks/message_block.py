@@ -9,9 +9,10 @@ import numpy as np
 import pmt
 
 from ..core.arrays import Array
-from ..core.errors import printable
+from ..core.errors import printable, user_traceback
 from ..native import lib
 from .lifetime import PythonBlock
+from .python_block import failure_text, is_for_the_log
 from .statistics import Statistics
 
 IN, OUT = pmt.intern("in"), pmt.intern("out")
@@ -68,7 +69,8 @@ def unpack_pdu(message: Any, dtype: type) -> tuple[Any, Array]:
 class MessageBlock(PythonBlock):
     """A message that handle() refuses with ValueError is dropped, counted and logged.
 
-    Any other exception is no fault of the message. The first is logged, and stays in `error`.
+    Any other exception, or one from a user's model, is no fault of the message. The first is
+    logged, and stays in `error`.
     """
 
     def __init__(self, name: str, dtype: type, has_output: bool = True) -> None:
@@ -137,13 +139,13 @@ class MessageBlock(PythonBlock):
         try:
             self._trim(port)
             work()
-        except ValueError as error:
-            self._drop(printable(error))
         except Exception as error:
-            if not self.error:
+            if isinstance(error, ValueError) and not user_traceback(error):
+                self._drop(printable(error))
+            elif not self.error:
                 self.error = error
-                if not isinstance(error, OSError):  # whoever owns the file reports those
-                    self._log.error(printable(f"failed with {error!r}"))
+                if is_for_the_log(error):
+                    self._log.error(f"failed with {failure_text(error)}")
 
     def _drop(self, cause: str) -> None:
         self._dropped += 1

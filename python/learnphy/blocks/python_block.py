@@ -1,6 +1,8 @@
 """Bases for Python blocks, which deal with the ways in which those can hang or crash."""
 
+import sys
 import threading
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,11 +11,27 @@ import pmt
 from gnuradio import gr
 
 from ..core.arrays import Array
-from ..core.errors import printable
+from ..core.errors import printable, printable_lines, user_traceback
 from ..native import lib
 from .lifetime import HierBlock, PythonBlock
 
 WORK_DONE = -1
+#: The items in the buffers of a block that hosts a model. A receiver's fill only when it lags, but
+#: a transmitter's are always full, and so are latency.
+RECEIVER_ITEMS, TRANSMITTER_ITEMS = 2**19, 2**18
+#: Such a block takes no more frames in one call than it can finish in about this time.
+_BATCH_SECONDS = 0.1
+
+
+def is_for_the_log(error: Exception) -> bool:
+    """Whoever owns a file reports its errors."""
+    return not isinstance(error, OSError) or bool(user_traceback(error))
+
+
+def failure_text(error: Exception) -> str:
+    """For a log: the exception, and its traceback if a user's model raised it."""
+    trace = user_traceback(error)
+    return printable(repr(error)) + (trace and f" in your model:\n{printable_lines(trace)}")
 
 
 class GuardedBlock(PythonBlock):
@@ -31,8 +49,8 @@ class GuardedBlock(PythonBlock):
 
     def fail(self, error: Exception) -> None:
         self.error = error
-        if not isinstance(error, OSError):  # whoever owns the file reports those
-            self._log.error(printable(f"stopped by {error!r}"))
+        if is_for_the_log(error):
+            self._log.error(f"stopped by {failure_text(error)}")
 
 
 class FrameBlock(GuardedBlock):
@@ -47,15 +65,27 @@ class FrameBlock(GuardedBlock):
         out_size: int,
         most_inputs: int = 1,
         pad_last: bool = False,
+        most_outputs: int = 1,
     ) -> None:
         inputs = gr.gateway.py_io_signature(1, most_inputs, [in_type] * most_inputs)
-        super().__init__(name, inputs, [out_type])
-        self._in_size, self._out_size = in_size, out_size
-        self._slicer = lib.frame_slicer(in_size, [out_size], pad_last)
+        outputs = gr.gateway.py_io_signature(1, most_outputs, [out_type] * most_outputs)
+        super().__init__(name, inputs, outputs)
+        self._in_size, self._out_size, self._most_frames = in_size, out_size, sys.maxsize
+        self._slicer = lib.frame_slicer(in_size, [out_size] * most_outputs, pad_last)
         self.set_output_multiple(out_size)
         self.set_relative_rate(out_size, in_size)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.set_min_output_buffer(0, lib.backlog_items(out_size))
+        for port in range(most_outputs):
+            self.set_min_output_buffer(port, lib.backlog_items(out_size))
+
+    def ask_for_large_batches(self, items: int) -> None:
+        """Makes the buffers on both sides so large, since a call costs as much as a small network
+        does on a thousand frames. The scheduler sizes the input's from the relative rate, which has
+        no other use here.
+        """
+        self._most_frames = -(-(2**15) // self._in_size)
+        self.set_relative_rate(self._out_size, max(self._in_size, items // 2))
+        self.set_min_output_buffer(0, max(lib.backlog_items(self._out_size), items))
 
     def process(self, *frames: Array) -> Array:
         """[frames, in_size] for each connected input -> [frames, out_size]."""
@@ -87,11 +117,14 @@ class FrameBlock(GuardedBlock):
         return (np.concatenate(parts) if parts[1:] else parts[0]).reshape(-1, self._in_size)
 
     def guarded_work(self, inputs: Sequence[Array], outputs: Sequence[Array]) -> int:
-        room = len(outputs[0]) // self._out_size
+        room, started = min(len(outputs[0]) // self._out_size, self._most_frames), time.monotonic()
         runs, consumed = self._slicer.next(self.gateway, min(map(len, inputs)), room)
         result = self.process(*(self._gathered(x, runs) for x in inputs)) if runs else np.empty(0)
         outputs[0][: result.size] = result.ravel()
         self.consume_each(consumed)
+        if result.size == self._most_frames * self._out_size:
+            pace = _BATCH_SECONDS / max(time.monotonic() - started, 1e-6)
+            self._most_frames = max(round(self._most_frames * min(pace, 16)), 32)
         return int(result.size)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..modulations.base import Modulation
 from ..native import lib
-from .compiled import number_or_auto
-from .python_block import FrameBlock, NoiseAware
+from .arguments import number_or_auto
+from .python_block import RECEIVER_ITEMS, FrameBlock, NoiseAware
 
 
 class ReceivingBlock(FrameBlock, NoiseAware):
@@ -27,6 +27,7 @@ class ReceivingBlock(FrameBlock, NoiseAware):
         modulation: Modulation | None,
     ) -> None:
         super().__init__(name, np.complex64, out_type, symbols, out_size, most_inputs=2)
+        self.ask_for_large_batches(RECEIVER_ITEMS)
         self._levels = lib.level_estimator(modulation.points.tolist() if modulation else [])
         self._is_blind, self._has_started, self._estimates = bool(modulation), False, False
         self.listen_for_noise_var(noise_var)

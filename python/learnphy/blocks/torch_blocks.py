@@ -1,4 +1,4 @@
-"""The networks as blocks. Making one imports torch."""
+"""The blocks that host networks, ours or a user's, and a user's codes that make symbols."""
 
 from typing import Any
 
@@ -8,14 +8,22 @@ from .. import registry
 from ..codes.symbol_code import SymbolCode
 from ..core import specs
 from ..core.arrays import Array
-from ..modulations.base import Modulation
-from .compiled import checked_frame_bits, following_tags
-from .python_block import FrameBlock
+from ..registry import CodeSource, ModulationSource
+from .arguments import checked_frame_bits, following_tags
+from .python_block import TRANSMITTER_ITEMS, FrameBlock
 from .receiving_block import ReceivingBlock
 
 
-def _neural(mod: str | Modulation) -> Any:
-    if isinstance(mod, str) and "demapper" not in specs.parse(mod)[1]:
+def _leaves_open(kind: specs.Kind, spec: Any, key: str) -> bool:
+    """Whether it is a spec whose family has this key, and which does not give it."""
+    if not isinstance(spec, str):
+        return False
+    has_key = any(x.name == key for x in kind.settle(spec, {})[0].keys)
+    return has_key and key not in specs.parse(spec)[1]
+
+
+def _neural(mod: ModulationSource) -> Any:
+    if _leaves_open(registry.MODULATIONS, mod, "demapper"):
         return registry.modulation(mod, demapper="neural")
     built = registry.modulation(mod)
     if built.demapper != "neural":
@@ -30,7 +38,7 @@ class torch_mapper(FrameBlock):
     `length_tag` is as for `mapper`.
     """
 
-    def __init__(self, mod: str | Modulation, frame_bits: int = 0, *, length_tag: str = "") -> None:
+    def __init__(self, mod: ModulationSource, frame_bits: int = 0, *, length_tag: str = "") -> None:
         built = _neural(mod)
         bits = checked_frame_bits(frame_bits) or built.bits_per_symbol
         symbols = built.frame_symbols(bits)
@@ -53,7 +61,7 @@ class torch_demapper(ReceivingBlock):
 
     def __init__(
         self,
-        mod: str | Modulation,
+        mod: ModulationSource,
         noise_var: float | str = 0.1,
         frame_bits: int = 0,
         *,
@@ -73,9 +81,8 @@ class torch_demapper(ReceivingBlock):
         return self._modulation.demap(y, noise_var, h, frame_bits=self._out_size)
 
 
-def _neural_code(code: str | SymbolCode) -> SymbolCode:
-    is_open = isinstance(code, str) and registry.is_kind(code, SymbolCode)
-    is_open = is_open and "decoder" not in specs.parse(str(code))[1]
+def _neural_code(code: CodeSource) -> SymbolCode:
+    is_open = _leaves_open(registry.CODES, code, "decoder") and registry.is_kind(code, SymbolCode)
     built = registry.code(code, decoder="neural") if is_open else registry.code(code)
     if not isinstance(built, SymbolCode) or built.kernel is not None:
         raise ValueError(f"a torch block needs a code with decoder=neural, not {built}")
@@ -89,12 +96,13 @@ class torch_encoder(FrameBlock):
     `length_tag` is as for `encoder`.
     """
 
-    def __init__(self, code: str | SymbolCode, *, length_tag: str = "") -> None:
+    def __init__(self, code: CodeSource, *, length_tag: str = "") -> None:
         built = _neural_code(code)
         super().__init__(
             "torch_encoder", np.uint8, np.complex64, built.k, built.symbols, pad_last=True
         )
         following_tags(self, "", length_tag)
+        self.ask_for_large_batches(TRANSMITTER_ITEMS)
         self._code = built
 
     def process(self, *frames: Array) -> Array:
@@ -112,7 +120,7 @@ class torch_decoder(ReceivingBlock):
 
     def __init__(
         self,
-        code: str | SymbolCode,
+        code: CodeSource,
         noise_var: float | str = 0.1,
         *,
         sync_tag: str = "",

@@ -12,7 +12,13 @@ import click
 
 from .. import __version__
 from ..blocks.lifetime import release_unused
-from ..core.errors import DataLostError, MissingPackageError, printable
+from ..core.errors import (
+    DataLostError,
+    MissingPackageError,
+    printable,
+    printable_lines,
+    user_traceback,
+)
 from ..native import keep_freed_memory
 
 #: Each command's module, which is imported only when it is asked for.
@@ -61,15 +67,24 @@ def _interrupt(*_: object) -> None:
 
 
 def _fail(message: object, status: int) -> int:
-    lines = str(message).split("\n")
     with suppress(OSError):  # the terminal may be gone
-        print("learnphy: " + "\n".join(map(printable, lines)), file=sys.stderr)
+        print(f"learnphy: {printable_lines(message)}", file=sys.stderr)
     return status
+
+
+def _command() -> int:
+    try:
+        learnphy.main(prog_name="learnphy", standalone_mode=False)
+    except Exception as error:
+        if not (trace := user_traceback(error)):
+            raise
+        return _fail(f"your model raised an exception:\n{trace}", 2)
+    return 0
 
 
 def _run() -> int:
     try:
-        learnphy.main(prog_name="learnphy", standalone_mode=False)
+        return _command()
     except click.ClickException as error:
         error.show(sys.stderr)
         return 2
@@ -85,7 +100,6 @@ def _run() -> int:
         return _fail(cause, 2)
     except (ValueError, MissingPackageError) as error:
         return _fail(error, 2)
-    return 0
 
 
 def _close_devices() -> None:

@@ -50,7 +50,7 @@ def _simd() -> Finding:
 
 
 def _models() -> Finding:
-    names = [name for name in registry.MODULATIONS.families if name != "file"]
+    names = [name for name, family in registry.MODULATIONS.families.items() if family.air_number]
     for name in names:
         registry.modulation(name)
     return Finding("ok", f"all {len(names)} load")

@@ -11,7 +11,9 @@ from .terminal import print_json
 
 
 def _default(key: specs.Key) -> str:
-    return "PATH" if key.required else "auto" if key.default is None else specs.spell(key.default)
+    if key.required:
+        return "PATH" if key.is_path else key.name.upper()
+    return "auto" if key.default is None else specs.spell(key.default)
 
 
 def _chosen(name: str | None) -> dict[str, list[specs.Family]]:

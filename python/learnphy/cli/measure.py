@@ -4,7 +4,7 @@ from ..core.errors import DataLostError
 from ..flowgraphs.air import Air
 from ..flowgraphs.measure import Plan, receive_measurement, send_measurement
 from ..flowgraphs.measure_loop import measure_on_air, measure_on_radio
-from ..links import Link
+from ..links import Link, split_link
 from ..protocols.measurement import MAX_BURSTS
 from ..protocols.meter import Meter
 from ..protocols.waterfall import Goal, WaterfallSearch
@@ -149,7 +149,7 @@ def command(
     learnphy measure --end tx --link ... --attenuate 0:1:6 --device ... --freq ...
     learnphy measure --end rx --device ... --freq ... -o run --plot run.png
     """
-    specs, attenuate = list(map(options.split_link, pairs)), _levels(attenuate)
+    specs, attenuate = list(map(split_link, pairs)), _levels(attenuate)
     if not specs and end != "rx":
         raise click.UsageError("give at least one --link, such as nr-ldpc:qm=6+gmi64")
     if end:

@@ -1,7 +1,6 @@
 """Options that several commands share, so that each has one spelling and one default."""
 
 import math
-import re
 import shlex
 import sys
 from collections.abc import Callable
@@ -127,14 +126,6 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Workers:
     from ..simulation.cores import Cores  # multiprocessing would slow every command's start
 
     return Cores(jobs)
-
-
-def split_link(text: str) -> dict[str, str]:
-    """CODE+MOD. A spec may hold a plus of its own, as in a path."""
-    for plus in re.finditer(r"\+\s*([\w-]+)\s*(?=:|$)", text):
-        if plus[1].lower() in registry.MODULATIONS.families or ":" not in text:
-            return {"code": text[: plus.start()], "mod": text[plus.start(1) :]}
-    return {"code": text}
 
 
 def is_two_way(code: str | None) -> bool:

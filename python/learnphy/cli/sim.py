@@ -10,6 +10,7 @@ from .. import registry
 from ..codes.symbol_code import SymbolCode
 from ..core.errors import DataLostError
 from ..core.files import check_writable
+from ..links import split_link
 from ..results.curves import plot_results
 from ..results.files import document, paths_for, write_results
 from ..results.schema import Result
@@ -37,9 +38,10 @@ class _Run(NamedTuple):
     def of(cls, settings: dict[str, Any]) -> "_Run":
         code = settings.get("code", options.DEFAULT_CODE)
         others = {key: settings[key] for key in ("channel", "demap_rounds") if key in settings}
-        experiment = Experiment(code, options.mod_for(code, settings.get("mod")), **others)
+        experiment = Experiment(code, settings.get("mod"), **others)
         if "folder" in settings:
-            experiment = experiment.with_paths(lambda _, path: settings["folder"] / path)
+            experiment = experiment.within(settings["folder"])
+        experiment = replace(experiment, mod=options.mod_for(experiment.code, experiment.mod))
         bench, target = bench_of(experiment), settings.get("target")
         if {"snr", "ebn0"} <= settings.keys():
             raise click.UsageError("give the SNRs as either Es/N0 or Eb/N0, not both")
@@ -77,7 +79,7 @@ def _links(
     if (plan or pairs) and (codes or mods):
         raise click.UsageError("--code and --mod do not go with --link or a file of links")
     if plan or pairs:
-        return (read_plan(plan) if plan else []) + list(map(options.split_link, pairs))
+        return (read_plan(plan) if plan else []) + list(map(split_link, pairs))
     codes = codes or (options.DEFAULT_CODE,)
     # Among codes that take the modulations, one that makes its own symbols goes without.
     own = [code for code in codes if registry.is_kind(code, SymbolCode)]

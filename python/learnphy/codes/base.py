@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, as_bits, as_llrs, like_frames
@@ -19,6 +20,11 @@ class Decoded(NamedTuple):
     bits: Array
     iterations: Array
     converged: Array
+
+    @classmethod
+    def at_once(cls, bits: Array) -> "Decoded":
+        """For a decoder that does not iterate."""
+        return cls(bits, np.ones(bits.shape[:-1], np.int32), np.ones(bits.shape[:-1], bool))
 
     @classmethod
     def shaped(cls, flat: tuple[Array, Array, Array], model: Array, k: int) -> "Decoded":

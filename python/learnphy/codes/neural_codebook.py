@@ -9,11 +9,13 @@ from torch import nn
 from ..core.arrays import Array
 from ..core.files import FilePath, file_error
 from ..core.weights import read_weights, write_weights
+from ..native import lib
 from ..nn.codebook_networks import PRESETS
+from ..nn.hosting import Network
 from ..nn.state import arrays_of, load_into
-from ..nn.threads import inference
+from .base import Decoded
 from .codebooks import Codebook
-from .symbol_code import SymbolCode, unpaired
+from .symbol_code import SymbolCode
 
 _REMEDY = "Make one for this code with: learnphy train SPEC -o NAME"
 
@@ -48,17 +50,12 @@ class NeuralCodebook(SymbolCode):
 
     def __init__(self, book: Codebook, network: nn.Module) -> None:
         super().__init__(book.k, book.n)
-        self._book, self._network, self.signal_digest = book, network, book.signal_digest
+        self._book, self.signal_digest = book, book.signal_digest
+        self._network = Network(network, min(1024, 2**22 >> self.k))
 
     def _encode(self, bits: Array) -> Array:
         return self._book.encode(bits)
 
     def _decode(self, y: Array, noise_var: float, h: Array | None) -> tuple[Array, Array, Array]:
-        values, gains = unpaired(y, noise_var, h, self.n)
-        equalised = torch.from_numpy(values / np.maximum(gains, 1e-15))
-        bits, step = np.empty((len(values), self.k), np.uint8), min(1024, 2**22 >> self.k)
-        with inference():
-            for first in range(0, len(bits), step):
-                part = slice(first, first + step)
-                bits[part] = self._network(equalised[part]).numpy() > 0.5
-        return bits, np.ones(len(bits), np.int32), np.ones(len(bits), bool)
+        estimates = self._network(lib.equalised_reals(y, h, self.n).reshape(-1, self.n))
+        return Decoded.at_once((estimates > 0.5).view(np.uint8))

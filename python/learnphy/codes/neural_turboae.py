@@ -1,12 +1,13 @@
 """TurboAE's networks as a code on NumPy arrays."""
 
 import numpy as np
-import torch
+from torch import Tensor
 
 from ..core.arrays import Array
-from ..nn.threads import inference
+from ..nn.hosting import Network
 from ..nn.turboae.files import Saved
 from ..nn.turboae.model import TurboAE
+from .base import Decoded
 from .symbol_code import SymbolCode, paired, unpaired
 
 
@@ -20,35 +21,27 @@ class NeuralTurboAE(SymbolCode):
         if iterations not in (None, sizes.iterations) and sizes.decoder != "trellis":
             raise ValueError(f"this network has weights for exactly {sizes.iterations} iterations")
         self._iterations, self._stop_early = iterations or sizes.iterations, stop_early
-        self._batch = max(1, 3200 // k)  # keeps a layer's values in the cache
+        self._encoder = Network(lambda bits: self._model.encode(bits).flatten(1), 3200 // k)
+        self._decoder = Network(self._decided, 3200 // k)
+
+    def _decided(self, values: Tensor, gains: Tensor) -> tuple[Tensor, ...]:
+        """The bits, and from a decoder that can stop early the status of each frame."""
+        model = self._model
+        if model.sizes.decoder != "trellis":
+            return (model.decoder(values, gains, model.order) > 0,)
+        llrs, iterations, converged = model.decoder.iterate(
+            values, gains, model.order, self._iterations, self._stop_early
+        )
+        return llrs > 0, iterations, converged
 
     def _encode(self, bits: Array) -> Array:
-        outputs = np.empty((len(bits), self.n), np.float32)
-        with inference():
-            for first in range(0, len(bits), self._batch):
-                part = slice(first, first + self._batch)
-                outputs[part] = self._model.encode(torch.tensor(bits[part])).flatten(1).numpy()
-        return paired(outputs)
+        return paired(self._encoder(bits) if len(bits) else np.zeros((0, self.n)))
 
     def _decode(self, y: Array, noise_var: float, h: Array | None) -> tuple[Array, Array, Array]:
-        model = self._model
-        received = [
-            torch.tensor(x).view(-1, self.k, model.sizes.streams)
-            for x in unpaired(y, noise_var, h, self.n)
-        ]
-        frames = len(received[0])
-        bits = np.empty((frames, self.k), np.uint8)
-        iterations, converged = np.full(frames, self._iterations, np.int32), np.ones(frames, bool)
-        with inference():
-            for first in range(0, frames, self._batch):
-                part = slice(first, first + self._batch)
-                inputs = received[0][part], received[1][part], model.order
-                if model.sizes.decoder == "trellis":
-                    llrs, *status = model.decoder.iterate(
-                        *inputs, self._iterations, self._stop_early
-                    )
-                    iterations[part], converged[part] = (x.numpy() for x in status)
-                else:
-                    llrs = model.decoder(*inputs)
-                bits[part] = llrs.numpy() > 0
-        return bits, iterations, converged
+        if not y.size:
+            return Decoded.at_once(np.zeros((0, self.k), np.uint8))
+        shape = -1, self.k, self._model.sizes.streams
+        received = (x.reshape(shape) for x in unpaired(y, noise_var, h, self.n))
+        bits, *status = self._decoder(*received)
+        iterations, converged = status or (np.full(len(bits), self._iterations), np.ones(len(bits)))
+        return bits.view(np.uint8), iterations.astype(np.int32), converged.astype(bool)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, as_bits, as_gains, as_symbols, like_frames
@@ -14,7 +13,7 @@ from .base import Decoded
 class SymbolCode(Specified):
     """From `k` message bits to `n` real values, paired as (x1 + j x2) / sqrt(2) into `symbols`.
 
-    This class runs in C++. A subclass whose networks run in torch has no kernel.
+    This class runs in C++. A subclass whose networks run in Python has no kernel.
     """
 
     kernel: Any = None
@@ -60,8 +59,7 @@ class SymbolCode(Specified):
 
 def paired(outputs: Array) -> Array:
     """Real outputs [frames, n] as symbols."""
-    even = np.pad(outputs.astype(np.float32), [(0, 0), (0, outputs.shape[1] % 2)])
-    return np.ascontiguousarray(even).view(np.complex64) * np.float32(np.sqrt(0.5))
+    return lib.pair_reals(outputs, outputs.shape[1]).reshape(-1, (outputs.shape[1] + 1) // 2)
 
 
 def unpaired(y: Array, noise_var: float, h: Array | None, n: int) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ def _framed(name: str, values: ArrayLike, size: int | None) -> Array:
     return array
 
 
-def _converted(array: Array, dtype: type) -> Array:
+def as_type(array: Array, dtype: type) -> Array:
     if array.dtype == dtype:  # spares a lone frame the microseconds of errstate
         return np.ascontiguousarray(array)
     with np.errstate(over="ignore"):
@@ -40,11 +40,11 @@ def as_llrs(values: ArrayLike, size: int | None = None, name: str = "llrs") -> A
     array = _framed(name, values, size)
     if array.dtype.kind == "c":
         raise ValueError(f"{name} must be real: demap the symbols first")
-    return _converted(array, np.float32)
+    return as_type(array, np.float32)
 
 
 def as_symbols(values: ArrayLike, size: int | None = None, name: str = "y") -> Array:
-    return _converted(_framed(name, values, size), np.complex64)
+    return as_type(_framed(name, values, size), np.complex64)
 
 
 def as_gains(h: ArrayLike | None, y: Array) -> Array | None:

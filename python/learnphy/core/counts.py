@@ -34,7 +34,7 @@ class Counts:
     @classmethod
     def of_frames(cls, wrong_bits: Array, **sums: Any) -> "Counts":
         """`wrong_bits` has one count for each frame."""
-        wrong = wrong_bits.astype(np.int64)
+        wrong = wrong_bits.astype(np.int64, copy=False)
         sums |= {
             "frames": len(wrong),
             "frame_errors": np.count_nonzero(wrong),

@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+import traceback
 from importlib import import_module
 from numbers import Integral
 from types import ModuleType
@@ -17,6 +18,25 @@ class MissingPackageError(ImportError):
 
 class DataLostError(Exception):
     """A transfer or a check ran and did not succeed."""
+
+
+_USER_TRACEBACK = "_learnphy_user_traceback"
+
+
+def blame_user(error: BaseException, trace: str = "") -> None:
+    """Marks an exception that was just caught around a call to a user's code, or gives it the
+    `trace` of one. Whoever would print only its message then prints their traceback.
+    """
+    theirs = error.__traceback__ and error.__traceback__.tb_next
+    lines = traceback.format_exception(type(error), error, theirs)
+    vars(error)[_USER_TRACEBACK] = trace or "".join(lines).rstrip()
+
+
+def user_traceback(error: BaseException | None) -> str:
+    """The traceback of a user's code, if this exception or one that led to it came from there."""
+    while error is not None and _USER_TRACEBACK not in vars(error):
+        error = error.__context__
+    return "" if error is None else str(vars(error)[_USER_TRACEBACK])
 
 
 def pip_command(package: str) -> str:
@@ -44,6 +64,10 @@ def require(package: str, purpose: str, pip_name: str | None = None) -> ModuleTy
 def printable(text: object) -> str:
     """Text with control characters spelled out, so that it cannot drive a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def printable_lines(text: object) -> str:
+    return "\n".join(map(printable, str(text).split("\n")))
 
 
 def quoted(text: object, limit: int = 60) -> str:

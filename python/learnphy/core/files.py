@@ -44,11 +44,14 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
 
 
 def read_text(path: FilePath, limit: int, has_labels: bool = False) -> str:
+    return text_of(path, read_bytes(path, limit), has_labels)
+
+
+def text_of(path: FilePath, data: bytes, has_labels: bool = False) -> str:
     """Text in any common encoding, with newlines for line ends and plain spaces and minus signs.
 
     The figures in our formats are ASCII, so a wrong code page can garble only comments and labels.
     """
-    data = read_bytes(path, limit)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data[:200].count(0) > len(data[:200]) // 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .errors import quoted, whole_number
+from .errors import quoted, user_traceback, whole_number
 
 MAX_LENGTH = 8192
 
@@ -25,6 +25,8 @@ class Key:
     required: bool = False
     is_path: bool = False
     choices: tuple[str, ...] = ()
+    #: For a path: the files beside it that are read with it.
+    companions: Callable[[Path], list[Path]] = lambda _: []
 
 
 def integer(name: str, default: int | None, low: int, high: int, help: str) -> Key:
@@ -72,8 +74,8 @@ def flag(name: str, default: bool, help: str) -> Key:
     return Key(name, default, f"{help} (yes, no)", parse)
 
 
-def path(name: str, help: str, required: bool = True) -> Key:
-    return Key(name, None, help, os.path.expanduser, required, is_path=True)
+def path(name: str, help: str, required: bool = True, **more: Any) -> Key:
+    return Key(name, None, help, os.path.expanduser, required, is_path=True, **more)
 
 
 def spell(value: Any) -> str:
@@ -105,15 +107,16 @@ class Family:
     resolve: Callable[[dict[str, Any], Set[str]], dict[str, Any]] | None = None
     #: For a family that builds tables from a few keys: how many values they would hold.
     table_size: Callable[[Mapping[str, Any]], int] = lambda _: 0
+    #: It runs a user's program, which gets any further keys as text. No header may name it.
+    runs_code: bool = False
 
     def settle(self, given: Mapping[str, str]) -> dict[str, Any]:
         """Every key's value, checked."""
         names = [key.name for key in self.keys]
-        for name in given:
-            if name not in names:
-                known = f"its keys are {', '.join(names)}" if names else "it takes none"
-                raise ValueError(f"there is no key {quoted(name)}: {known}")
-        values = {}
+        values: dict[str, Any] = {name: text for name, text in given.items() if name not in names}
+        if values and not self.runs_code:
+            known = f"its keys are {', '.join(names)}" if names else "it takes none"
+            raise ValueError(f"there is no key {quoted(next(iter(values)))}: {known}")
         for key in self.keys:
             text = given.get(key.name)
             if text is None and key.required:
@@ -125,11 +128,21 @@ class Family:
         named = {name for name in given if values[name] is not None}
         return self.resolve(values, named) if self.resolve else values
 
+    def paths(self, values: Mapping[str, Any], folder: Path = Path()) -> dict[str, Path]:
+        """The keys that name a file. A further key does if there is such a file in `folder`."""
+        found = {k.name: folder / values[k.name] for k in self.keys if k.is_path and values[k.name]}
+        further = {name: folder / os.path.expanduser(values[name]) for name in self.further(values)}
+        return found | {name: path for name, path in further.items() if os.path.isfile(path)}
+
+    def further(self, values: Mapping[str, Any]) -> list[str]:
+        return sorted(values.keys() - {key.name for key in self.keys}) if self.runs_code else []
+
     def files(self, values: Mapping[str, Any]) -> dict[str, list[Path]]:
-        """For each key that names a file: that file, and the weights if they are read
-        from beside it.
-        """
-        found = {k.name: [Path(values[k.name])] for k in self.keys if k.is_path and values[k.name]}
+        """For each key that names a file: that file, and those that are read from beside it."""
+        found = {name: [path] for name, path in self.paths(values).items()}
+        for key in self.keys:
+            if key.name in found:
+                found[key.name] += key.companions(found[key.name][0])
         if "path" in found and values.get("demapper") == "neural" and "weights" not in found:
             found["path"].append(found["path"][0].with_suffix(".safetensors"))
         return found
@@ -137,6 +150,7 @@ class Family:
     def spec(self, values: Mapping[str, Any]) -> str:
         """The shortest spec that gives these values."""
         changed = [key.name for key in self.keys if values[key.name] != key.default]
+        changed += self.further(values)
         options = ",".join(f"{name}={spell(values[name])}" for name in changed)
         return f"{self.name}:{options}" if options else self.name
 
@@ -219,8 +233,13 @@ class Kind:
         try:
             built = family.build(**values)
         except ValueError as error:
+            if user_traceback(error):
+                raise
             raise ValueError(f"{family.name}: {error}") from None
-        built.spec, built.recipe = family.spec(values), Recipe(family, values)
+        built.spec, built.is_from_spec = family.spec(values), True
+        # What a user's program made from one of our specs keeps that spec's name on the air.
+        if not (family.runs_code and built.recipe):
+            built.recipe = Recipe(family, values)
         assert isinstance(built, family.builds)
         return built
 
@@ -232,6 +251,8 @@ class Specified:
     #: Bytes that stand for the signal, where floats in it may differ between machines.
     signal_digest = b""
     recipe: Recipe | None = None
+    #: False for a user's object, whose `spec` is only a label.
+    is_from_spec = False
 
     def __str__(self) -> str:
         return self.spec

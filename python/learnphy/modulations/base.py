@@ -86,3 +86,29 @@ class Modulation(Specified):
 
         unscaled = digital.constellation.NO_NORMALIZATION
         return digital.constellation_calcdist(self.points.tolist(), [], 1, 1, unscaled).base()
+
+
+class NetworkModulation(Modulation):
+    """A modulation whose demapper is a network, ours or a user's, which runs in Python."""
+
+    has_mapper_network = False
+
+    def __init__(self, points: ArrayLike) -> None:
+        super().__init__(points, "neural")
+
+    def map_with_network(self, bits: ArrayLike) -> Array:
+        """Works as `map`, with the mapper network if there is one."""
+        return self.map(bits)
+
+    def _symbol_llrs(self, y: Array, noise_var: float, h: Array | None) -> tuple[Array, Array]:
+        """LLRs as [symbols, bits], and an index of the symbols that are erased."""
+        raise NotImplementedError
+
+    def _demap(
+        self, y: Array, noise_var: float, h: Array | None, prior: Array | None, frame_bits: int
+    ) -> Array:
+        if prior is not None:
+            raise ValueError("the neural demapper takes no prior LLRs: use demapper=exact")
+        llrs, erased = self._symbol_llrs(y, noise_var, h)
+        llrs[erased] = 0
+        return np.ascontiguousarray(llrs.reshape(-1, y.shape[-1] * llrs.shape[1])[:, :frame_bits])

@@ -1,8 +1,9 @@
 """The modulations of the registry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,16 @@ from ..core.errors import require
 from ..core.files import file_error
 from ..core.weights import MODELS, read_weights
 from ..native import RULES
+from ..nn.onnx_graphs import external_data, is_onnx
 from . import fitted, golden_angle, gray
 from .base import REMEDY, Modulation, unit_power
 from .point_files import read_points
+from .user_demappers import with_onnx_demapper
 
 _DEMAPPER = specs.choice("demapper", [*RULES, "neural"], "how LLRs are made")
-_WEIGHTS = specs.path("weights", "the networks for demapper=neural", required=False)
+_WEIGHTS = specs.path(
+    "weights", "the networks for demapper=neural, or an .onnx", False, companions=external_data
+)
 
 
 #: A modulation's number in a burst's header is its place here, so new names go at the end.
@@ -29,12 +34,22 @@ _AIR_ORDER = (
 )
 
 
-def _build(points: Array, beside: Path, demapper: str, weights: str | None) -> Modulation:
+def _resolve(values: dict[str, Any], given: Set[str]) -> dict[str, Any]:
+    """An ONNX graph can only be a demapper, so it needs no demapper=neural."""
+    is_implied = is_onnx(values["weights"]) and "demapper" not in given
+    return values | {"demapper": "neural"} if is_implied else values
+
+
+def _build(points: Array, beside: Path | None, demapper: str, weights: str | None) -> Modulation:
     if demapper != "neural":
         if weights:
             raise ValueError("weights are only used with demapper=neural")
         return Modulation(points, demapper)
     path = Path(weights) if weights else beside
+    if path is None:
+        raise ValueError("demapper=neural needs weights for these points")
+    if is_onnx(path):
+        return with_onnx_demapper(points, path)
     tensors, record = read_weights(path, "modulation", REMEDY)
     scaled, found = unit_power(points), tensors.get("points", np.zeros(0))
     # A file that was converted to BF16 holds its points to 8 significant bits.
@@ -54,15 +69,26 @@ def _named(name: str, summary: str, points: Callable[[], Array]) -> specs.Family
     def build(demapper: str, weights: str | None) -> Modulation:
         return _build(points(), MODELS / f"{name}.safetensors", demapper, weights)
 
-    return specs.Family(name, summary, (_DEMAPPER, _WEIGHTS), build, _AIR_ORDER.index(name) + 1)
+    number = _AIR_ORDER.index(name) + 1
+    return specs.Family(name, summary, (_DEMAPPER, _WEIGHTS), build, number, resolve=_resolve)
 
 
 def _shipped(name: str, summary: str) -> specs.Family:
     return _named(name, summary, partial(read_points, MODELS / f"{name}.csv"))
 
 
-def _from_file(path: str, demapper: str, weights: str | None) -> Modulation:
-    return _build(read_points(path), Path(path).with_suffix(".safetensors"), demapper, weights)
+def _from_file(path: str, demapper: str, weights: str | None, variable: str | None) -> Modulation:
+    points = read_points(path, variable)
+    return _build(points, Path(path).with_suffix(".safetensors"), demapper, weights)
+
+
+def from_points(points: Array, options: dict[str, Any]) -> Modulation:
+    """`options` are the keys that every modulation has."""
+    family = specs.Family("points", "", (_DEMAPPER, _WEIGHTS), _build, resolve=_resolve)
+    given = {key: str(value) for key, value in options.items() if value is not None}
+    built = _build(points, None, **family.settle(given))
+    built.spec = f"{len(points)} points"
+    return built
 
 
 _QAM_SHAPES = {
@@ -90,7 +116,13 @@ FAMILIES = [
     specs.Family(
         "file",
         "your own points",
-        (specs.path("path", "a constellation CSV file"), _DEMAPPER, _WEIGHTS),
+        (
+            specs.path("path", "a CSV, text, .npy or .mat file"),
+            _DEMAPPER,
+            _WEIGHTS,
+            specs.Key("variable", None, "in a .mat file that holds several", str),
+        ),
         _from_file,
+        resolve=_resolve,
     ),
 ]

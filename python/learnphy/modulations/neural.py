@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Array, as_bits, labels_of
 from ..core.files import FilePath, file_error
 from ..core.weights import write_weights
+from ..nn.hosting import Network
 from ..nn.networks import SYSTEMS, Demapper, Mapper
-from ..nn.state import arrays_of, as_complex, as_pairs, load_into
-from ..nn.threads import inference
-from .base import REMEDY, Modulation
+from ..nn.state import arrays_of, as_pairs, load_into
+from .base import REMEDY, NetworkModulation
 from .point_files import write_points
 
 
@@ -48,27 +48,27 @@ class Modem:
         return cls(system, points, mapper, demapper)
 
 
-class NeuralModulation(Modulation):
+class NeuralModulation(NetworkModulation):
+    has_mapper_network = True
+
     def __init__(self, points: ArrayLike, networks: Modem) -> None:
-        super().__init__(points, "neural")
-        self._networks = networks
-        self._pairs = as_pairs(self.points)
+        super().__init__(points)
+        pairs = as_pairs(self.points)
+        self._mapper = Network(lambda labels: networks.mapper()[labels])
+        self._demapper = Network(
+            lambda matched, snr: networks.demapper(matched, snr, pairs),
+            4096 if len(self.points) <= 16 else 1024,
+        )
 
     def map_with_network(self, bits: ArrayLike) -> Array:
         """As map(), from the mapper network's own output, which differs only by rounding."""
         frames = as_bits(bits)
         width = self.bits_per_symbol
         padding = [(0, 0)] * (frames.ndim - 1) + [(0, -frames.shape[-1] % width)]
-        groups = np.pad(frames, padding).reshape(*frames.shape[:-1], -1, width)
-        labels = labels_of(groups)
-        with inference():
-            return as_complex(self._networks.mapper()[torch.from_numpy(labels)])
+        labels = labels_of(np.pad(frames, padding).reshape(*frames.shape[:-1], -1, width))
+        return self._mapper(labels.ravel()).view(np.complex64).reshape(labels.shape)
 
-    def _demap(
-        self, y: Array, noise_var: float, h: Array | None, prior: Array | None, frame_bits: int
-    ) -> Array:
-        if prior is not None:
-            raise ValueError("the neural demapper takes no prior LLRs: use demapper=exact")
+    def _symbol_llrs(self, y: Array, noise_var: float, h: Array | None) -> tuple[Array, Array]:
         precision = np.float32(1 / max(noise_var, 1e-20))
         with np.errstate(all="ignore"):
             matched = (y if h is None else y * h.conj()).ravel() * precision
@@ -77,14 +77,5 @@ class NeuralModulation(Modulation):
                 snr *= (h.real**2 + h.imag**2).ravel()
             erased = ~(np.abs(matched.real) + np.abs(matched.imag) + snr < 1e30) | (snr == 0)
         matched[erased], snr[erased] = 0, 0
-
-        llrs = np.empty((y.size, self.bits_per_symbol), np.float32)
-        step = 4096 if len(self.points) <= 16 else 1024  # keeps the hidden layers in the cache
-        with inference():
-            pairs = torch.view_as_real(torch.from_numpy(matched))
-            powers = torch.from_numpy(snr)[:, None]
-            for first in range(0, y.size, step):
-                part = slice(first, first + step)
-                llrs[part] = self._networks.demapper(pairs[part], powers[part], self._pairs).numpy()
-        llrs[erased] = 0
-        return np.ascontiguousarray(llrs.reshape(-1, y.shape[-1] * llrs.shape[1])[:, :frame_bits])
+        pairs = matched.astype(np.complex64, copy=False).view(np.float32).reshape(-1, 2)
+        return self._demapper(pairs, snr[:, None]), erased

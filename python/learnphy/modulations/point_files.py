@@ -9,11 +9,11 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import printable, quoted
-from ..core.files import FilePath, file_error, read_text, write_file
+from ..core.files import FilePath, file_error, read_bytes, text_of, write_file
 from .base import unit_power
+from .point_arrays import MAX_POINTS, saved_points
 
 FORMAT_VERSION = 1
-MAX_POINTS = 1024
 MAX_BYTES = 2**20
 
 _NAMES = {
@@ -39,9 +39,15 @@ def write_points(path: FilePath, points: Array, notes: Mapping[str, object]) -> 
     write_file(path, "\n".join(lines) + "\n")
 
 
-def read_points(path: FilePath) -> Array:
+def read_points(path: FilePath, variable: str | None = None) -> Array:
     """complex64 points indexed by label, scaled to a mean power of 1."""
-    text = read_text(path, MAX_BYTES)
+    data = read_bytes(path, MAX_BYTES)
+    try:
+        if (saved := saved_points(data, variable)) is not None:
+            return unit_power(saved)
+    except ValueError as error:
+        raise file_error(path, str(error)) from None
+    text = text_of(path, data)
     version = re.search(r"learnphy constellation format ([0-9]{1,9})", text)
     if version and int(version[1]) > FORMAT_VERSION:
         raise file_error(path, f"its format {version[1]} needs a newer gr-learnphy")

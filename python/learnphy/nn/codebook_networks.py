@@ -39,7 +39,7 @@ class SmallNetwork(nn.Module):
         self.register_buffer("bits", bit_table(k), persistent=False)
 
     def _scores(self, values: Tensor) -> Tensor:
-        mean = values.view(len(values), -1, self.centres.shape[1]).mean(1)
+        mean = values.unflatten(1, (-1, self.centres.shape[1])).mean(1)
         return torch.addmm(-self.centres.square().sum(1) / 2, mean, self.centres.T)
 
     def forward(self, values: Tensor) -> Tensor:

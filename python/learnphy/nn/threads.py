@@ -10,18 +10,27 @@ import torch
 def one_thread() -> Iterator[None]:
     """Small networks gain nothing from more, and one thread always sums in the same order."""
     before = torch.get_num_threads()
-    torch.set_num_threads(1)
+    if before != 1:
+        torch.set_num_threads(1)
     torch.set_flush_denormal(True)  # tiny probabilities are otherwise very slow
     try:
         yield
     finally:
         torch.set_flush_denormal(False)
-        torch.set_num_threads(before)
+        if before != 1:
+            torch.set_num_threads(before)
 
 
 @contextmanager
 def inference() -> Iterator[None]:
     with one_thread(), torch.inference_mode():
+        yield
+
+
+@contextmanager
+def without_gradients() -> Iterator[None]:
+    """For a user's module. A tensor that it cached in inference mode would spoil its training."""
+    with one_thread(), torch.no_grad():
         yield
 
 

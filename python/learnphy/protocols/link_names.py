@@ -134,11 +134,12 @@ class Directory:
     """Links by their names. A `code` or `mod` given here is used wherever a header names it."""
 
     def __init__(self, code: Any = None, mod: Any = None, demap_rounds: int = 1) -> None:
-        own = [registry.block_code(code)] if code else []
+        own = [registry.block_code(code)] if registry.is_given(code) else []
         # With qm=auto, the code's name depends on each burst's modulation.
         self._auto = [x for x in own if isinstance(x, AutoInterleaved)]
         self._codes = {code_name(x): x for x in own if x not in self._auto}
-        self._mods = {modulation_name(x): x for x in ([registry.modulation(mod)] if mod else [])}
+        mods = [registry.modulation(mod)] if registry.is_given(mod) else []
+        self._mods = {modulation_name(x): x for x in mods}
         self._demap_rounds = demap_rounds
         self._recent: dict[bytes, Link] = {}
 
@@ -151,6 +152,15 @@ class Directory:
         for key in {*large[:-_CACHED_LARGE_LINKS], *list(self._recent)[:-_CACHED_LINKS]}:
             del self._recent[key]
         return found
+
+    def _modulation(self, name: bytes) -> Modulation | None:
+        """Own points that equal those of a shipped modulation bring their demapper to it."""
+        named = self._mods.get(name) or modulation_named(name)
+        points = named.points if named else np.zeros(0)
+        for own in self._mods.values():
+            if own.points.shape == points.shape and np.allclose(own.points, points, atol=1e-4):
+                return own
+        return named
 
     def _own_code(self, name: bytes, mod: Any) -> Any:
         for auto in self._auto if mod else []:
@@ -174,7 +184,7 @@ class Directory:
                 raise UnknownLinkError(
                     f"fingerprint mismatch: the sender's own {noun} has {name.hex()}, and {have}"
                 )
-        mod = self._mods.get(of_mod) or modulation_named(of_mod)
+        mod = self._modulation(of_mod)
         code = self._own_code(of_code, mod) or _code_named(of_code)
         takes_priors = mod and mod.demapper != "neural"
         can_iterate = takes_priors and isinstance(code, Code) and code.has_soft_output

@@ -24,9 +24,12 @@ def _ordered(result: Result) -> list[dict[str, Any]]:
 
 
 def plot_results(
-    path: FilePath, results: Sequence[Result], axis: str = "esn0", plain: Sequence[PlainCurve] = ()
-) -> None:
-    """A row of error rates, one of efficiencies for codes with feedback, and any constellations."""
+    path: FilePath | None,
+    results: Sequence[Result],
+    axis: str = "esn0",
+    plain: Sequence[PlainCurve] = (),
+) -> Any:
+    """The figure: rows of error rates, of efficiencies with feedback, and of constellations."""
     rates, feedback = ([x for x in results if has_feedback(x) == kind] for kind in (False, True))
     seen = [result for result in results if result.get("constellation")][:_MOST_CONSTELLATIONS]
     rows = bool(rates or plain) + bool(feedback) + -(-len(seen) // 2)
@@ -46,6 +49,7 @@ def plot_results(
             )
         for axes in panels:
             axes.set_visible(False)
+    return grid[0].figure
 
 
 def _draw_constellation(axes: Any, result: Result, colour: str) -> None:

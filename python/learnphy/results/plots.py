@@ -26,16 +26,22 @@ def check_plot_path(path: str) -> str:
 
 @contextmanager
 def figure(
-    path: FilePath, columns: int = 1, size: tuple[float, float] = (5.5, 4.4), rows: int = 1
+    path: FilePath | None, columns: int = 1, size: tuple[float, float] = (5.5, 4.4), rows: int = 1
 ) -> Iterator[Any]:
-    """Axes, row after row, each of the given size in inches, saved on leaving."""
+    """Axes, row after row, each of the given size in inches, saved on leaving.
+
+    With no `path` the figure is pyplot's, which a notebook or a window shows.
+    """
     matplotlib = require("matplotlib", "plotting")
     from matplotlib.figure import Figure
 
     # A dollar sign in a user's file name is not mathematics.
     with matplotlib.rc_context({"text.parse_math": False, "axes.grid": True, "grid.alpha": 0.3}):
-        page = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+        make = require("matplotlib.pyplot", "plotting").figure if path is None else Figure
+        page = make(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
         yield page.subplots(rows, columns, squeeze=False).ravel()
+        if path is None:
+            return
         data = io.BytesIO()
         page.savefig(data, format=Path(path).suffix.lower()[1:], dpi=110 if rows == 1 else 90)
     write_file(path, data.getvalue())

@@ -27,8 +27,10 @@ class Bench:
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
-        self.link = link(experiment.code, experiment.mod, demap_rounds=experiment.demap_rounds)
-        self.channel = registry.channel(experiment.channel)
+        self.link = link(
+            experiment.part("code"), experiment.part("mod"), demap_rounds=experiment.demap_rounds
+        )
+        self.channel = registry.channel(experiment.part("channel"))
         self.label = f"{self.link}, {self.channel}"
         self.k = self.link.k
         #: Long enough to hide Python's overhead, and short enough to stay in the cache.
@@ -48,12 +50,12 @@ class Bench:
         if self.channel.is_impaired:
             y, noise_var = _equalised(y, x if h is None else h * x)
         decoded = self.link.receive_with_status(y, noise_var, h)
-        wrong = np.bincount(np.flatnonzero(decoded.bits != bits) // self.k, minlength=frames)
+        wrong = lib.wrong_bits(decoded.bits, bits, self.k)
         return Counts.of_frames(
             wrong, bits=bits.size, symbols=x.size, iterations=decoded.iterations.sum()
         )
 
 
 def bench_of(experiment: Experiment) -> Bench | FeedbackBench:
-    has_feedback = registry.is_kind(experiment.code, FeedbackCode)
+    has_feedback = registry.is_kind(experiment.part("code"), FeedbackCode)
     return FeedbackBench(experiment) if has_feedback else Bench(experiment)

@@ -9,7 +9,7 @@ from typing import Any
 from ..core.counts import Counts
 from ..core.errors import DataLostError, quoted, require
 from ..native import lib
-from .workers import Batch, ExperimentBundle, run_batches
+from .workers import Batch, ExperimentBundle, run_in_another_process
 
 _SECONDS_TO_CONNECT = 10
 
@@ -21,7 +21,7 @@ def _identity(bundle: ExperimentBundle) -> ExperimentBundle:
 def _run(version: str, *task: Any) -> tuple[list[Counts], float, str]:
     if version != lib.version:
         raise ValueError(f"a worker has gr-learnphy {lib.version}, and this machine {version}")
-    return *run_batches(*task), lib.simd_target()
+    return *run_in_another_process(*task), lib.simd_target()
 
 
 class Cluster:

@@ -13,7 +13,7 @@ from typing import Any
 from ..core.counts import Counts
 from ..core.errors import DataLostError
 from ..native import keep_freed_memory
-from .workers import Batch, ExperimentBundle, Threads, run_batches
+from .workers import Batch, ExperimentBundle, Threads, run_in_another_process
 
 #: A shorter sweep would be over before the processes had started.
 _SECONDS_OF_THREADS = 0.5
@@ -63,12 +63,12 @@ class Cores(Threads):
         )
 
     def submit(self, bundle: ExperimentBundle, snr_db: float, batches: Sequence[Batch]) -> Any:
-        if sum(map(len, bundle.contents.values())) <= _MOST_BYTES:
+        if bundle.size <= _MOST_BYTES:
             if time.monotonic() > self._due:
                 self._start_processes()
             if self._processes and self.has_processes:
                 try:
-                    return self._processes.submit(run_batches, bundle, snr_db, batches)
+                    return self._processes.submit(run_in_another_process, bundle, snr_db, batches)
                 except BrokenExecutor:
                     raise DataLostError(_LOST) from None
         return super().submit(bundle, snr_db, batches)

@@ -31,7 +31,7 @@ class FeedbackBench:
             feedback_code(experiment.code),
             registry.modulation(experiment.mod or ""),
         )
-        self.channel = registry.channel(experiment.channel)
+        self.channel = registry.channel(experiment.part("channel"))
         if self.channel.is_impaired:
             raise ValueError("with impairments, try a code with feedback in `send`, not in `sim`")
         self.label, self.k = f"{self.code} + {self.mod}, {self.channel}", self.code.k

@@ -158,7 +158,7 @@ def _result(
         "version": lib.version,
         "simd": lib.simd_target(),
         "label": bench.label,
-        **vars(bench.experiment),
+        **bench.experiment.settings(),
         "fingerprint": bundle.fingerprint,
         **vars(effort),
         "k": bench.k,
