@@ -35,7 +35,9 @@ documentation: |
   out: PDUs of each burst's equalised symbols.
 
   The keys are snr_db, noise_var, frequency_offset (a share of the symbol rate),
-  clock_offset_ppm, first_sample, samples and format.
+  clock_offset_ppm, first_sample, samples, mirrored and format. A burst with echoes, fading or
+  interference also has noise_vars, one for each symbol, and capture, the samples from which a
+  Burst Decoder makes its second attempts.
 
   Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).

@@ -202,6 +202,11 @@ private:
             add("clock_offset_ppm", pmt::from_double(1e6 * burst.clock_offset));
             add("first_sample", pmt::from_uint64(burst.first_sample));
             add("samples", pmt::from_uint64(burst.samples));
+            add("mirrored", pmt::from_bool(burst.mirrored));
+            if (!burst.capture.empty()) {
+                add("noise_vars", pmt::init_f32vector(burst.noise_vars.size(), burst.noise_vars));
+                add("capture", pmt::init_c32vector(burst.capture.size(), burst.capture));
+            }
             ++d_bursts;
             // A listener with no handler that has stalled is left to the scheduler, which prunes
             // its queue.

@@ -4,7 +4,7 @@ Arguments are positional. Arrays go in with any shape, and come out flat.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, TypeAlias, TypedDict, overload, type_check_only
+from typing import Any, ClassVar, NotRequired, TypeAlias, TypedDict, overload, type_check_only
 
 import numpy as np
 from gnuradio import fec, gr
@@ -210,6 +210,9 @@ class _ReceivedBurst(TypedDict):
     frequency_offset: float
     clock_offset: float
     first_sample: int
+    mirrored: bool
+    noise_vars: NotRequired[NDArray[np.float32]]
+    capture: NotRequired[_Symbols]
 
 def burst_symbols(payload: int, /) -> int: ...
 def array_of(vector: _Pmt, /) -> NDArray[Any] | None: ...
@@ -232,6 +235,20 @@ class burst_synchroniser:
     def push(self, samples: ArrayLike, /) -> list[_ReceivedBurst]: ...
     def finish(self) -> list[_ReceivedBurst]: ...
     def bad_headers(self) -> int: ...
+
+class burst_equaliser:
+    def __init__(
+        self,
+        format: _Integers,
+        symbols: int,
+        frequency_offset: float,
+        mirrored: bool,
+        capture: ArrayLike,
+        /,
+    ) -> None: ...
+    def refine(
+        self, means: ArrayLike, variances: ArrayLike, /
+    ) -> tuple[_Symbols, NDArray[np.float32]]: ...
 
 class burst_shaper_c(gr.block):
     def __init__(

@@ -90,6 +90,42 @@ TEST_CASE("every other channel leaves most signs alone")
     }
 }
 
+TEST_CASE("echoes, a tone and impulses are equalised, and known symbols then help")
+{
+    FOR_EACH_TARGET(target)
+    for (const std::size_t size : {1, 3000}) {
+        std::vector<complex> payload(size), burst;
+        constellation(points_of(2, true)).map(bits_of(size, 2 * size), 2 * size, payload);
+        burst_modulator(2, 1 / 3.0f, target).modulate({}, payload, burst);
+        std::vector<complex> stream(burst.size() + 200);
+        for (std::size_t i = 0; i < burst.size(); ++i)
+            stream[i + 20] += burst[i], stream[i + 61] += burst[i] * std::polar(0.7f, 2e-4f * i);
+        for (std::size_t i = 0; i < stream.size(); ++i)
+            stream[i] = std::conj(stream[i]) + std::polar(i % 700 ? 1.0f : 50.0f, 0.9f * i);
+        const auto heard = burst_synchroniser(0.025, target).push(with_noise(stream, 1e-3f));
+        REQUIRE(heard.size() == 1);
+        CHECK(heard[0].mirrored);
+
+        burst_equaliser equaliser(heard[0], target);
+        const received_burst& again = equaliser.refine(payload, std::vector<float>(size));
+        float error = 0;
+        for (std::size_t i = 0; i < size; ++i)
+            error += std::norm(again.symbols[i] - payload[i]) / size;
+        CHECK(error < 0.03);
+
+        received_burst spoiled = heard[0];
+        const std::vector<float> wild = extremes(spoiled.capture.size());
+        for (const auto& capture :
+             {std::vector<complex>(wild.begin(), wild.end()), std::vector<complex>(wild.size())}) {
+            spoiled.capture = capture;
+            burst_equaliser hopeless(spoiled, target);
+            const received_burst& result = hopeless.refine(payload, std::vector<float>(size, 0.5f));
+            for (std::size_t i = 0; i < size; ++i)
+                REQUIRE(std::isfinite(std::norm(result.symbols[i]) + 1 / result.noise_vars[i]));
+        }
+    }
+}
+
 TEST_CASE("bursts come through offsets and noise, in pieces of any size, after nonsense")
 {
     FOR_EACH_TARGET(target)

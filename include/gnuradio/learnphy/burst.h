@@ -42,10 +42,17 @@ private:
 struct received_burst {
     burst_format format;                      //!< as given to the modulator
     std::vector<std::complex<float>> symbols; //!< without the pilots, at a gain of 1
-    float noise_var;                          //!< N0, the total complex variance
-    double frequency_offset;        //!< in cycles a symbol; positive if the carrier is too high
+    //! N0, the total complex variance. Where it changes, this is the N0 of equal capacity.
+    float noise_var;
+    //! At the burst's start, in cycles a symbol; positive if the carrier is too high.
+    double frequency_offset;
     double clock_offset;            //!< the symbols last 1 + this as long as they should
     uint64_t first_sample, samples; //!< where the burst lies in the stream
+    bool mirrored = false;          //!< I and Q were swapped, which has been undone
+
+    // A clean burst leaves these two empty. One with echoes, fading or interference has both.
+    std::vector<float> noise_vars = {};            //!< each symbol's own N0
+    std::vector<std::complex<float>> capture = {}; //!< its samples, for a burst_equaliser
 };
 
 //! Finds bursts in a stream of 2 samples a symbol, at any gain, and recovers their payloads.
@@ -68,6 +75,30 @@ public:
     uint64_t bad_headers() const;
     //! The headers so far of a later version of the air format, whose bursts are skipped.
     uint64_t newer_headers() const;
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+/*!
+ * \brief Turbo equalisation, for a burst that has a capture and did not decode.
+ *
+ * What the decoder found serves to estimate the channel again, and to cancel the symbols' echoes.
+ */
+class LEARNPHY_API burst_equaliser
+{
+public:
+    explicit burst_equaliser(const received_burst& burst, simd_target target = simd_target());
+    ~burst_equaliser();
+
+    /*!
+     * Takes the mean and the variance of each symbol of the payload: the symbol and 0 if it is
+     * known, and 0 and 1 if nothing is. Returns the burst with new symbols and noise variances,
+     * none of which rests on that symbol's own mean. Each call goes on from the last.
+     */
+    const received_burst& refine(span<const std::complex<float>> means,
+                                 span<const float> variances);
 
 private:
     struct state;

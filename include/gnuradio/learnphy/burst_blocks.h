@@ -29,7 +29,8 @@ public:
 
 /*!
  * Samples in, 2 a symbol. PDUs of equalised symbols out, at the port "out", with the keys format,
- * noise_var, snr_db, frequency_offset, clock_offset_ppm, first_sample and samples.
+ * noise_var, snr_db, frequency_offset, clock_offset_ppm, first_sample, samples and mirrored. A
+ * disturbed burst has noise_vars and capture too; see received_burst.
  */
 class LEARNPHY_API burst_synchroniser_c : virtual public gr::block
 {

@@ -30,6 +30,77 @@ void filter_floats(const float* in, span<const float> taps, std::size_t count, b
     }
 }
 
+void filter_by_complex(const float* in, span<const complex> taps, std::size_t count, float* out)
+{
+    constexpr std::size_t vectors = 4;
+    static_assert(vectors * lanes <= 2 * burst::simd_padding);
+    for (std::size_t i = 0; i < count; i += vectors * lanes) {
+        floats by_real[vectors], by_imag[vectors];
+        for (std::size_t v = 0; v < vectors; ++v)
+            by_real[v] = by_imag[v] = splat(0);
+        for (std::size_t t = 0; t < taps.size(); ++t) {
+            if (taps[t] == complex(0))
+                continue;
+            for (std::size_t v = 0; v < vectors; ++v) {
+                const floats values = hn::LoadU(df, in + i + v * lanes + 2 * t);
+                by_real[v] = hn::MulAdd(splat(taps[t].real()), values, by_real[v]);
+                by_imag[v] = hn::MulAdd(splat(taps[t].imag()), values, by_imag[v]);
+            }
+        }
+        HWY_ALIGN float sums[2][vectors * lanes];
+        for (std::size_t v = 0; v < vectors; ++v)
+            store_at(by_real[v], sums[0], v), store_at(by_imag[v], sums[1], v);
+        for (std::size_t first = 0; first < vectors * lanes; first += 2 * lanes) {
+            floats real[2], imag[2];
+            for (std::size_t part = 0; part < 2; ++part)
+                hn::LoadInterleaved2(df, sums[part] + first, real[part], imag[part]);
+            hn::StoreInterleaved2(hn::Sub(real[0], imag[1]), hn::Add(imag[0], real[1]), df,
+                                  out + i + first);
+        }
+    }
+}
+
+void zero_wild_floats(float* values, std::size_t count)
+{
+    transform(values, count, values, [](floats x) HWY_ATTR {
+        return hn::IfThenElseZero(hn::Lt(hn::Abs(x), splat(1e15f)), x);
+    });
+}
+
+burst::sample_powers subtract_mean_of(span<const complex> in, complex* out)
+{
+    const std::size_t count = in.size(), whole = count / lanes * lanes;
+    const auto load = [&](std::size_t i, complex less, floats& real, floats& imag) HWY_ATTR {
+        hn::LoadInterleaved2(df, reinterpret_cast<const float*>(&in[i]), real, imag);
+        real = hn::Sub(real, splat(less.real())), imag = hn::Sub(imag, splat(less.imag()));
+    };
+    // Relative to one sample, so that a large offset costs no precision, and pure DC leaves zeros.
+    const complex origin = in[0];
+    floats real, imag, reals = splat(0), imags = splat(0), energies = splat(0), peaks = splat(0);
+    for (std::size_t i = 0; i < whole; i += lanes) {
+        load(i, origin, real, imag);
+        reals = hn::Add(reals, real), imags = hn::Add(imags, imag);
+    }
+    complex sum(hn::GetLane(hn::SumOfLanes(df, reals)), hn::GetLane(hn::SumOfLanes(df, imags)));
+    for (std::size_t i = whole; i < count; ++i)
+        sum += in[i] - origin;
+    const complex mean = origin + sum / float(count);
+
+    for (std::size_t i = 0; i < whole; i += lanes) {
+        load(i, mean, real, imag);
+        hn::StoreInterleaved2(real, imag, df, reinterpret_cast<float*>(out + i));
+        const floats powers = hn::MulAdd(real, real, hn::Mul(imag, imag));
+        energies = hn::Add(energies, powers), peaks = hn::Max(peaks, powers);
+    }
+    float energy = hn::GetLane(hn::SumOfLanes(df, energies)),
+          peak = hn::GetLane(hn::MaxOfLanes(df, peaks));
+    for (std::size_t i = whole; i < count; ++i) {
+        out[i] = in[i] - mean;
+        energy += power(out[i]), peak = std::max(peak, power(out[i]));
+    }
+    return {energy / count, peak};
+}
+
 /*!
  * Four BPSK symbols have only eight sign patterns, apart from the overall sign. Their partial
  * correlations are computed once for each position, so that a segment adds two of them and not
@@ -170,6 +241,9 @@ HWY_AFTER_NAMESPACE();
 namespace gr::learnphy {
 
 HWY_EXPORT(filter_floats);
+HWY_EXPORT(filter_by_complex);
+HWY_EXPORT(zero_wild_floats);
+HWY_EXPORT(subtract_mean_of);
 HWY_EXPORT(preamble_metric_floats);
 HWY_EXPORT(rotate_samples);
 HWY_EXPORT(gram_matrix_rows);
@@ -179,6 +253,24 @@ void burst::filter(const complex* in, span<const float> taps, std::size_t count,
 {
     LEARNPHY_ON(target, filter_floats)
     (reinterpret_cast<const float*>(in), taps, 2 * count, add, reinterpret_cast<float*>(out));
+}
+
+void burst::filter(const complex* in, span<const complex> taps, std::size_t count, complex* out,
+                   simd_target target)
+{
+    LEARNPHY_ON(target, filter_by_complex)
+    (reinterpret_cast<const float*>(in), taps, 2 * count, reinterpret_cast<float*>(out));
+}
+
+void burst::zero_wild_values(span<complex> samples, simd_target target)
+{
+    LEARNPHY_ON(target, zero_wild_floats)
+    (reinterpret_cast<float*>(samples.data()), 2 * samples.size());
+}
+
+burst::sample_powers burst::subtract_mean(span<const complex> in, complex* out, simd_target target)
+{
+    return LEARNPHY_ON(target, subtract_mean_of)(in, out);
 }
 
 void burst::rotate(const complex* in, std::size_t stride, std::size_t count, double phase,

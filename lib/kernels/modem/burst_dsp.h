@@ -18,6 +18,20 @@ constexpr std::size_t simd_padding = 32;
 void filter(const complex* in, span<const float> taps, std::size_t count, bool add, complex* out,
             simd_target target);
 
+//! The same with complex taps, of which those that are 0 cost nothing.
+void filter(const complex* in, span<const complex> taps, std::size_t count, complex* out,
+            simd_target target);
+
+//! Sets to 0 each I or Q that is NaN, or so large that its square could overflow a sum.
+void zero_wild_values(span<complex> samples, simd_target target);
+
+struct sample_powers {
+    float mean, peak;
+};
+
+//! out[i] = in[i] less the mean of them all.
+sample_powers subtract_mean(span<const complex> in, complex* out, simd_target target);
+
 //! out[i] = in[i * stride] * exp(2 pi j (phase + frequency * i)). The stride is 1 or 2.
 void rotate(const complex* in, std::size_t stride, std::size_t count, double phase,
             double frequency, complex* out, simd_target target);

@@ -3,6 +3,8 @@
 
 #include "matched_filter.h"
 
+#include <cmath>
+
 namespace gr::learnphy::burst {
 
 //! A symbol of the preamble, of a decoded header, or a pilot.
@@ -12,6 +14,25 @@ struct known_symbol {
 };
 
 using known_symbols = std::vector<known_symbol>;
+
+//! The noise variances that are reported lie between SNRs of 50 dB and -30 dB.
+constexpr float min_noise_var = 1e-5f, max_noise_var = 1e3f;
+
+//! The sum of `weight` phasors, and their mean position.
+struct phasor_block {
+    double position;
+    std::complex<double> sum;
+    double weight;
+};
+
+//! Removes the modulation from the known symbols, and sums them in blocks of `width` symbols.
+std::vector<phasor_block> correlate_blocks(const complex* symbols, span<const known_symbol> known,
+                                           std::size_t width);
+
+//! The frequency within `search_range` that maximises the magnitude of the blocks' Fourier
+//! transform, with a Gaussian prior if it has a `deviation`: a grid search, then a parabola.
+double find_spectral_peak(span<const phasor_block> blocks, double search_range, double step,
+                          double deviation = INFINITY);
 
 /*!
  * The data-aided maximum-likelihood carrier frequency, within `search_range` of 0: the peak of the
@@ -24,16 +45,21 @@ double estimate_frequency(const complex* symbols, span<const known_symbol> known
 //! The channel's tap at a delay of `lag` symbols, by correlation with the known symbols.
 complex estimate_tap(const complex* symbols, span<const known_symbol> known, int lag = 0);
 
-//! Symbol i is at the time offset + (1 + drift) * i.
-struct symbol_clock {
-    double offset, drift;
-};
+float mean_power(const complex* symbols, std::size_t count);
+
+//! Data-aided timing: parabolic interpolation of the early, prompt and late correlations.
+//! `scratch` must hold the symbols up to the last known one, and `simd_padding`.
+double estimate_timing(const matched_filter& burst, double coarse_time,
+                       span<const known_symbol> known, complex* scratch);
 
 //! The head's estimates: the timing at its middle, that timing's variance, and the powers.
 struct head_estimate {
     double time, time_variance;
     float signal_power, total_power;
 };
+
+//! From symbols that were sampled at `time`, all of which are known.
+head_estimate estimate_head(const complex* symbols, span<const known_symbol> known, double time);
 
 /*!
  * Non-data-aided timing and clock offset, from the spectral line that the signal's power has at the
@@ -47,16 +73,40 @@ symbol_clock estimate_clock(const matched_filter& burst, std::size_t count,
                             const head_estimate& head);
 
 //! Pilot-aided gain and phase tracking: divides by a two-sided exponential average of the known
-//! symbols' gains, whose time constant is chosen by leave-one-out cross-validation.
-void track_gain(span<complex> symbols, const known_symbols& known);
+//! symbols' gains, whose time constant is chosen by leave-one-out cross-validation. Returns
+//! whether the gain changed by more than such an average follows well.
+bool track_gain(span<complex> symbols, const known_symbols& known);
+
+//! Solves the normal equations on the first regressors, for any number of them, by one Cholesky
+//! factorisation.
+class least_squares
+{
+public:
+    static constexpr std::size_t max_terms = 9;
+
+    //! `gram` is from gram_matrix(), on `terms` regressors and then the desired output.
+    least_squares(const complex* gram, std::size_t terms);
+
+    //! By how much a regressor lowers the squared error that those before it leave.
+    double gain(std::size_t term) const { return std::norm(d_cholesky[d_terms][term]); }
+    std::vector<complex> solve(std::size_t terms) const;
+
+private:
+    const std::size_t d_terms;
+    std::complex<double> d_cholesky[max_terms + 1][max_terms] = {};
+};
+
+struct short_equaliser_result {
+    float noise_var;      //!< of the noise and interference that remain
+    float removed_echoes; //!< by how much its taps after the first lower that
+};
 
 /*!
  * A least-squares linear equaliser, whose length is chosen by a penalised residual. Its output is
- * unbiased. `symbols` needs `equaliser_margin` valid entries on each side. Returns the variance of
- * the noise and interference that remain.
+ * unbiased. `symbols` needs `equaliser_margin` valid entries on each side.
  */
-float equalise(span<const complex> symbols, const known_symbols& known, std::vector<complex>& out,
-               simd_target target);
+short_equaliser_result equalise(span<const complex> symbols, const known_symbols& known,
+                                std::vector<complex>& out, simd_target target);
 
 constexpr std::size_t equaliser_margin = 6;
 

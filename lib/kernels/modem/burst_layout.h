@@ -39,6 +39,11 @@ constexpr std::size_t pilot_position(std::size_t index, std::size_t payload)
     return head_size + std::min((index + 1) * pilot_spacing, payload) + index;
 }
 
+constexpr std::size_t payload_position(std::size_t index)
+{
+    return head_size + index + index / pilot_spacing;
+}
+
 //! +1 or -1 for each symbol.
 const std::array<float, preamble_size>& preamble();
 

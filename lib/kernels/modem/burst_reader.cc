@@ -11,6 +11,8 @@ namespace {
 //! The least squared correlation coefficient of a preamble. The probability that noise passes is
 //! about exp(-19), from (1 - 0.14)^127.
 constexpr float preamble_threshold = 0.14f;
+//! With echoes the strongest path may have less. Those that have `path_threshold` must then add up.
+constexpr float strongest_path_threshold = 0.07f, path_threshold = 0.04f, rake_threshold = 0.28f;
 
 /*!
  * The frequency is refined in four stages, each searching the error that the last may have left, in
@@ -21,45 +23,67 @@ constexpr double preamble_search_range = 0.045, pilot_search_range = 0.002,
                  head_search_range = 0.0005, payload_search_range = 0.0004;
 //! The last stage uses at most this many known symbols. track_gain() follows what is left.
 constexpr std::size_t max_frequency_symbols = 4096;
-//! The data-aided timing's variance is 1 / (this * symbols * SNR). The Cramer-Rao bound has 8 pi^2
-//! times the pulse's mean squared bandwidth there, which is 7.0 at a roll-off of 0.35.
-constexpr double timing_information = 7.0;
-//! An echo one symbol away pulls the correlation peak by about 0.3 times its relative amplitude.
-constexpr double echo_timing_variance = 0.09;
-//! The signal's part of the power is held between SNRs of -20 dB and 30 dB.
-constexpr float min_signal_fraction = 0.01f, max_signal_fraction = 0.999f;
-//! Reported for a burst of which nothing is left: an SNR of -30 dB.
-constexpr float max_noise_var = 1e3f;
 
-float mean_power(const complex* symbols, std::size_t count)
-{
-    float sum = 0;
-    for (std::size_t i = 0; i < count; ++i)
-        sum += power(symbols[i]);
-    return sum / count;
-}
+//! A sample this far above the mean power is an impulse. Gaussian noise has one in 1e7.
+constexpr float impulse_ratio = 16;
+//! Echoes that are stronger than this, and than a part of the noise, are left to the turbo
+//! equaliser.
+constexpr float max_short_echoes = 0.01f, max_short_echoes_to_noise = 0.08f;
 
 } // namespace
 
-reader::reader(simd_target target) : d_target(target), d_header(target), d_filter(target)
+known_symbols head_symbols(const header_code& code, const header& fields)
 {
-    for (const known_symbol& symbol : head_symbols({})) {
+    complex head[head_size];
+    code.write_head(fields, head);
+    known_symbols known(head_size);
+    for (uint32_t position = 0; position < head_size; ++position)
+        known[position] = {position, head[position]};
+    return known;
+}
+
+known_symbols with_pilots(known_symbols head, std::size_t payload)
+{
+    head.resize(head_size + pilots_for(payload));
+    for (std::size_t i = 0; i < pilots_for(payload); ++i)
+        head[head_size + i] = {uint32_t(pilot_position(i, payload)), pilot(header_groups + i)};
+    return head;
+}
+
+turbo_equaliser equalise_capture(std::vector<complex> capture, std::size_t count,
+                                 const known_symbols& known, double frequency, bool mirrored,
+                                 simd_target target)
+{
+    for (std::size_t i = 0; mirrored && i < capture.size(); ++i)
+        capture[i] = std::conj(capture[i]);
+    return {std::move(capture), count, known, mirrored ? -frequency : frequency, target};
+}
+
+void take_payload(const turbo_equaliser& equaliser, received_burst& burst)
+{
+    constexpr std::size_t symbols_per_logarithm = 32;
+    const std::size_t size = burst.symbols.size();
+    burst.noise_vars.resize(size);
+    double capacity = 0, product = 1;
+    for (std::size_t i = 0; i < size; ++i) {
+        std::tie(burst.symbols[i], burst.noise_vars[i]) = equaliser.symbol(payload_position(i));
+        product *= 1 + 1 / burst.noise_vars[i];
+        if ((i + 1) % symbols_per_logarithm == 0 || i + 1 == size)
+            capacity += std::log(product), product = 1;
+    }
+    burst.noise_var = 1 / std::expm1(capacity / size);
+}
+
+reader::reader(simd_target target)
+    : d_target(target), d_header(target), d_filter(target), d_test(target)
+{
+    for (const known_symbol& symbol : head_symbols(d_header, {})) {
         if (symbol.position < preamble_size)
             d_preamble.push_back(symbol);
         if (symbol.position < preamble_size ||
             (symbol.position - preamble_size + 1) % header_group == 0)
             d_with_pilots.push_back(symbol);
     }
-}
-
-known_symbols reader::head_symbols(const header& fields) const
-{
-    complex head[head_size];
-    d_header.write_head(fields, head);
-    known_symbols known(head_size);
-    for (uint32_t position = 0; position < head_size; ++position)
-        known[position] = {position, head[position]};
-    return known;
 }
 
 complex* reader::reserve_symbols(std::size_t count)
@@ -69,105 +93,161 @@ complex* reader::reserve_symbols(std::size_t count)
     return symbols();
 }
 
-//! Data-aided timing: parabolic interpolation of the early, prompt and late correlations.
-double reader::estimate_timing(double coarse_time, const known_symbols& known)
+void reader::sample_head(const sample_buffer& store, const acquired_burst& burst, std::size_t count)
 {
-    constexpr double step = 0.25;
-    double magnitudes[3];
-    for (int i = 0; i < 3; ++i) {
-        d_filter.sample(coarse_time + (i - 1) * step, head_size, symbols());
-        magnitudes[i] = std::abs(estimate_tap(symbols(), known));
-    }
-    const double curvature = 2 * magnitudes[1] - magnitudes[0] - magnitudes[2];
-    return coarse_time +
-           (curvature > 0
-                ? step * std::clamp((magnitudes[2] - magnitudes[0]) / (2 * curvature), -2.0, 2.0)
-                : 0);
+    d_filter.load(store, burst.start, count, burst.frequency, burst.mirrored);
+    d_filter.sample(burst.time, count, reserve_symbols(count));
 }
 
-//! Refines the frequency and then the timing, which it returns. Leaves the head's symbols sampled.
-double reader::refine_synchronisation(const sample_buffer& store, acquired_burst& burst,
-                                      double time, const known_symbols& known, double search_range)
+//! Refines the frequency and then the timing. It takes the symbols sampled, and leaves them so.
+void reader::refine_synchronisation(const sample_buffer& store, acquired_burst& burst,
+                                    const known_symbols& known, double search_range)
 {
+    const std::size_t count = known.back().position + 1;
     burst.frequency += estimate_frequency(symbols(), known, search_range);
-    d_filter.load(store, burst.start, head_size, burst.frequency);
-    time = estimate_timing(time, known);
-    d_filter.sample(time, head_size, symbols());
-    return time;
+    d_filter.load(store, burst.start, count, burst.frequency, burst.mirrored);
+    burst.time = estimate_timing(d_filter, burst.time, known, symbols());
+    d_filter.sample(burst.time, count, symbols());
 }
 
-reader::outcome reader::read_head(const sample_buffer& store, acquired_burst& burst)
+reader::match reader::find_preamble(const sample_buffer& store, acquired_burst& burst)
 {
-    d_filter.load(store, burst.start, head_size, burst.frequency);
-    d_filter.sample(0, head_size, reserve_symbols(head_size));
-    double time = refine_synchronisation(store, burst, 0, d_preamble, preamble_search_range);
-    if (!(power(estimate_tap(symbols(), d_preamble)) >
-          preamble_threshold * mean_power(symbols(), preamble_size)))
-        return outcome::no_preamble;
+    sample_head(store, burst, preamble_size);
+    refine_synchronisation(store, burst, d_preamble, preamble_search_range);
+    burst.preamble_frequency = burst.frequency;
+    const float total = mean_power(symbols(), preamble_size),
+                strongest = power(estimate_tap(symbols(), d_preamble));
+    if (strongest > preamble_threshold * total)
+        return match::certain;
+    if (!(strongest > strongest_path_threshold * total))
+        return match::none;
 
-    time = refine_synchronisation(store, burst, time, d_with_pilots, pilot_search_range);
-    const complex gain = estimate_tap(symbols(), d_with_pilots);
-    const complex inverse = 1.0f / gain;
-    for (std::size_t i = 0; i < head_size; ++i)
-        symbols()[i] = times(symbols()[i], inverse);
-    const float noise_var = equalise({symbols(), head_size}, d_with_pilots, d_equalised, d_target);
-    const auto fields = d_header.read_head(d_equalised.data(), noise_var);
-    if (!fields)
-        return outcome::bad_header;
-    burst.fields = *fields;
-
-    const known_symbols& known = burst.known = head_symbols(*fields);
-    time = refine_synchronisation(store, burst, time, known, head_search_range);
-    const float total = mean_power(symbols(), head_size);
-    const float signal = std::clamp(power(estimate_tap(symbols(), known)),
-                                    min_signal_fraction * total, max_signal_fraction * total);
-    const float echo = std::max(power(estimate_tap(symbols(), known, -1)),
-                                power(estimate_tap(symbols(), known, 1)));
-    burst.head = {time,
-                  (total - signal) / signal / (timing_information * head_size) +
-                      echo_timing_variance * echo / signal,
-                  signal, total};
-    return outcome::read;
+    constexpr std::size_t count = preamble_size + max_delay;
+    d_filter.load(store, burst.start - max_delay, count, burst.frequency);
+    d_filter.sample(burst.time, count, reserve_symbols(count));
+    complex taps[max_delay + 1 + simd_padding];
+    filter(symbols(), preamble(), max_delay + 1, false, taps, d_target);
+    const float scale =
+        1 / (std::max(mean_power(symbols(), count), total) * preamble_size * preamble_size);
+    float rake = 0;
+    for (int lag = 0; lag <= max_delay; ++lag)
+        if (const float path = power(taps[lag]) * scale; path > path_threshold)
+            rake += path;
+    return rake > rake_threshold ? match::possible : match::none;
 }
 
-received_burst reader::read_payload(const sample_buffer& store, const acquired_burst& burst)
+//! The preamble is real, so only the header tells whether the spectrum is mirrored.
+template <class Decode>
+bool reader::try_both_ways(const sample_buffer& store, acquired_burst& burst, const Decode& decode)
+{
+    for (const bool mirrored : {d_was_mirrored, !d_was_mirrored}) {
+        acquired_burst attempt = burst;
+        attempt.mirrored = mirrored;
+        attempt.frequency = attempt.preamble_frequency *= mirrored ? -1 : 1;
+        sample_head(store, attempt, head_size);
+        const std::optional<header> fields = decode(attempt);
+        if (!fields)
+            continue;
+        burst = std::move(attempt);
+        burst.fields = *fields;
+        burst.known = head_symbols(d_header, *fields);
+        refine_synchronisation(store, burst, burst.known, head_search_range);
+        burst.head = estimate_head(symbols(), burst.known, burst.time);
+        d_was_mirrored = mirrored;
+        return true;
+    }
+    return false;
+}
+
+bool reader::read_header(const sample_buffer& store, acquired_burst& burst)
+{
+    return try_both_ways(store, burst, [&](acquired_burst& attempt) {
+        refine_synchronisation(store, attempt, d_with_pilots, pilot_search_range);
+        const complex inverse = 1.0f / estimate_tap(symbols(), d_with_pilots);
+        for (std::size_t i = 0; i < head_size; ++i)
+            symbols()[i] = times(symbols()[i], inverse);
+        const float noise_var =
+            equalise({symbols(), head_size}, d_with_pilots, d_equalised, d_target).noise_var;
+        return d_header.read_head(d_equalised.data(), noise_var);
+    });
+}
+
+bool reader::equalise_header(const sample_buffer& store, acquired_burst& burst)
+{
+    return try_both_ways(store, burst, [&](acquired_burst& attempt) {
+        // The payload's first symbols reach back into the header, through early paths.
+        const turbo_equaliser equaliser =
+            equalise_capture(store.read(burst.start - capture_lead, capture_lead + 2 * head_size),
+                             head_size + pilot_spacing, d_with_pilots, burst.preamble_frequency,
+                             attempt.mirrored, d_target);
+        complex weighted[head_size];
+        for (std::size_t i = 0; i < head_size; ++i) {
+            const auto [symbol, noise_var] = equaliser.symbol(i);
+            weighted[i] = symbol / noise_var;
+        }
+        attempt.is_disturbed = true;
+        return d_header.read_head(weighted, 1);
+    });
+}
+
+//! Takes the burst to be clean, and returns whether it was.
+bool reader::read_clean_payload(const sample_buffer& store, const acquired_burst& burst,
+                                const known_symbols& known, received_burst& result)
 {
     const std::size_t size = burst.fields.payload_symbols, count = symbols_for(size);
-    d_filter.load(store, burst.start, count, burst.frequency);
+    const sample_powers powers =
+        d_filter.load(store, burst.start, count, burst.frequency, burst.mirrored);
     const symbol_clock clock = estimate_clock(d_filter, count, burst.head);
-    reserve_symbols(count);
-    constexpr std::size_t block = 64; // too short for the timing to move within it
-    for (std::size_t first = 0; first < count; first += block)
-        d_filter.sample(clock.offset + first + clock.drift * (first + block / 2),
-                        std::min(block, count - first), symbols() + first);
+    d_filter.sample(clock, count, reserve_symbols(count));
     reserve_symbols(count); // the filter writes past the end
 
-    known_symbols known = burst.known;
-    known.resize(head_size + pilots_for(size));
-    for (std::size_t i = 0; i < pilots_for(size); ++i)
-        known[head_size + i] = {uint32_t(pilot_position(i, size)), pilot(header_groups + i)};
     remove_residual_dc({symbols(), count}, known, -burst.frequency * (1 + clock.drift), d_equalised,
                        d_target);
     const double residual_frequency =
         estimate_frequency(symbols(), {known.data(), std::min(known.size(), max_frequency_symbols)},
                            payload_search_range);
     rotate(symbols(), 1, count, 0, -residual_frequency, symbols(), d_target);
-    track_gain({symbols(), count}, known);
-    const float noise_var = equalise({symbols(), count}, known, d_equalised, d_target);
+    const bool gain_varies = track_gain({symbols(), count}, known);
+    const auto [noise_var, echoes] = equalise({symbols(), count}, known, d_equalised, d_target);
 
+    result.noise_var = noise_var < max_noise_var ? noise_var : max_noise_var;
+    result.frequency_offset = (burst.frequency + residual_frequency) * (burst.mirrored ? -1 : 1);
+    result.clock_offset = clock.drift;
+    for (std::size_t first = 0; first < size; first += pilot_spacing)
+        std::copy_n(&d_equalised[payload_position(first)], std::min(pilot_spacing, size - first),
+                    &result.symbols[first]);
+    return !gain_varies && powers.peak < impulse_ratio * powers.mean &&
+           echoes < std::max(max_short_echoes, max_short_echoes_to_noise * noise_var) &&
+           !d_test.is_disturbed(d_equalised.data(), known);
+}
+
+received_burst reader::read_payload(const sample_buffer& store, const acquired_burst& burst,
+                                    bool may_equalise)
+{
+    const std::size_t size = burst.fields.payload_symbols;
+    const known_symbols known = with_pilots(burst.known, size);
     const int64_t first_sample = std::max<int64_t>(burst.start - 2 * pulse_half_length, 0);
     received_burst result{burst.fields.format,
                           std::vector<complex>(size),
-                          noise_var,
-                          burst.frequency + residual_frequency,
-                          clock.drift,
+                          0,
+                          0,
+                          0,
                           uint64_t(first_sample),
-                          uint64_t(burst.end() - first_sample)};
-    for (std::size_t first = 0; first < size; first += pilot_spacing)
-        std::copy_n(&d_equalised[head_size + first + first / pilot_spacing],
-                    std::min(pilot_spacing, size - first), &result.symbols[first]);
-    if (!(noise_var < max_noise_var))
-        result.noise_var = max_noise_var;
+                          uint64_t(burst.end() - first_sample),
+                          burst.mirrored};
+    if ((read_clean_payload(store, burst, known, result) && !burst.is_disturbed) || !may_equalise)
+        return result;
+
+    const double sign = burst.mirrored ? -1 : 1;
+    // The last symbols' echoes are taken if they are in, and never waited for.
+    const int64_t end = std::clamp(store.end(), burst.end(), burst.end() + max_delay);
+    result.capture = store.read(burst.start - capture_lead, capture_lead + (end - burst.start));
+    const turbo_equaliser equaliser =
+        equalise_capture(result.capture, symbols_for(size), known, sign * burst.preamble_frequency,
+                         burst.mirrored, d_target);
+    take_payload(equaliser, result);
+    result.frequency_offset = sign * equaliser.frequency();
+    result.clock_offset = equaliser.clock_offset();
     return result;
 }
 

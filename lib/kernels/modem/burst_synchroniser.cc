@@ -12,19 +12,31 @@ using namespace burst;
 
 namespace {
 
-//! The metric is about 0.4 for a preamble at 0 dB, and about 0.03 for noise.
-constexpr float detection_threshold = 0.16f;
+//! The metric is about 0.4 for a preamble at 0 dB, and about 0.03 for noise. With echoes it is that
+//! times the strongest path's part of the power.
+constexpr float detection_threshold = 0.125f;
 //! The carrier offsets that one frequency bin of the search covers on each side, in cycles a
 //! symbol.
 constexpr double bin_half_width = 0.025;
-//! The samples searched at once, and those after a threshold crossing in which its peak lies.
-constexpr std::size_t scan_size = 4096, peak_width = 12;
+//! The samples searched at once, and those after a threshold crossing in which the strongest path
+//! lies.
+constexpr std::size_t scan_size = 4096;
+constexpr int peak_width = max_delay;
+//! A block with a sample this far above its mean power may have impulses that hide a preamble.
+constexpr float impulse_ratio = 20;
 //! Bounds the work that overlapping headers can ask for.
 constexpr std::size_t max_pending = 16;
+//! A burst that overlaps more than this many others is not worth the turbo equaliser.
+constexpr int max_overlaps = 2;
 //! Samples kept before a burst, for the matched filter's margin, and the fewest to drop at once.
 constexpr int64_t history_samples = 2048, min_discard = 1 << 15;
-//! Larger values, whose squares could overflow a sum, and NaN are read as 0.
-constexpr float max_sample = 1e15f;
+
+//! A place where the detection metric passes its threshold.
+struct crossing {
+    int64_t start;
+    float metric;
+    double frequency;
+};
 
 } // namespace
 
@@ -41,66 +53,110 @@ struct burst_synchroniser::state {
             bin_frequencies.push_back(2 * bin_half_width * bin);
     }
 
-    //! Fills `metrics` and `metric_frequencies` for `count` samples from `scanned`, over all
-    //! frequency bins. Returns false if none passes the threshold.
-    bool compute_metrics(std::size_t count)
+    //! Makes `searched` the samples from `from`, without their DC, and without any interference
+    //! that is strong enough to hide a preamble. Returns their mean power.
+    float read_for_search(int64_t from, std::size_t count)
+    {
+        const sample_powers powers = store.read_without_mean(from, count, searched.samples, target);
+        searched.first = from;
+        const bool has_tone = is_narrowband({searched.samples.data(), count});
+        is_cleaned = has_tone || powers.peak > impulse_ratio * powers.mean;
+        if (!is_cleaned)
+            return powers.mean;
+
+        // Excision is poor at the ends of what it is given.
+        const int64_t margin = has_tone ? residual_model::bins / 2 : 0;
+        std::vector<complex> wider;
+        store.read_without_mean(from - margin, count + 2 * margin, wider, target);
+        std::vector<float> present(wider.size());
+        const float scale = 1 / std::sqrt(powers.mean + 1e-36f);
+        for (complex& sample : wider)
+            sample *= scale;
+        blank_impulses(wider, present, nullptr);
+        if (has_tone) {
+            excise_narrowband(wider, nullptr, false, target);
+            blank_impulses(wider, present, nullptr);
+        }
+        return subtract_mean({&wider[margin], count}, searched.samples.data(), target).mean;
+    }
+
+    //! Lists in order the `crossings` in `count` samples from `scanned`, over all frequency bins.
+    void find_crossings(std::size_t count)
     {
         const std::size_t extent = count + 2 * preamble_size + simd_padding, lead = taps.size() / 2;
         const std::size_t stored = extent + taps.size() + simd_padding;
-        store.read_without_mean(scanned - lead, stored, dc_free);
-        // The metric is computed from fourth powers, which must stay within a float's range. So the
-        // filter is scaled by the mean magnitude of every eighth sample, of which there are about
-        // 512.
-        constexpr std::size_t level_stride = 8;
-        float level = 1e-30f;
-        for (std::size_t i = 0; i < stored; i += level_stride)
-            level += std::abs(dc_free[i].real());
+        // The metric is computed from fourth powers, which must stay within a float's range.
+        const float scale = 1 / std::sqrt(read_for_search(scanned - lead, stored) + 1e-36f);
         std::transform(taps.begin(), taps.end(), scaled_taps.begin(),
-                       [=](float tap) { return tap * (scan_size / level_stride / level); });
+                       [=](float tap) { return tap * scale; });
+        const std::vector<complex>& dc_free = searched.samples;
         grow(derotated, stored);
         grow(filtered, extent + simd_padding);
-        bin_metrics.resize(count + simd_padding);
-        metrics.clear();
+        metrics.resize(count + simd_padding);
+        crossings.clear();
         for (const double bin_frequency : bin_frequencies) {
             if (bin_frequency != 0)
                 rotate(dc_free.data(), 1, stored, 0, -bin_frequency / 2, derotated.data(), target);
             filter((bin_frequency != 0 ? derotated : dc_free).data(), scaled_taps, extent, false,
                    filtered.data(), target);
-            if (preamble_metric(filtered.data(), count, scratch, bin_metrics.data(), target) <=
+            if (preamble_metric(filtered.data(), count, scratch, metrics.data(), target) >
                 detection_threshold)
-                continue;
-            metrics.resize(count);
-            metric_frequencies.resize(count);
-            for (std::size_t i = 0; i < count; ++i) {
-                const bool is_better = bin_metrics[i] > std::max(metrics[i], detection_threshold);
-                metric_frequencies[i] = is_better ? float(bin_frequency) : metric_frequencies[i];
-                metrics[i] = is_better ? bin_metrics[i] : metrics[i];
-            }
+                add_crossings(count, bin_frequency);
         }
-        return !metrics.empty();
+        std::stable_sort(crossings.begin(), crossings.end(),
+                         [](const crossing& a, const crossing& b) { return a.start < b.start; });
+    }
+
+    void add_crossings(std::size_t count, double frequency)
+    {
+        // They are few, and counting them vectorises.
+        for (std::size_t first = 0; first < count; first += simd_padding) {
+            int found = 0;
+            for (std::size_t i = 0; i < simd_padding; ++i)
+                found += metrics[first + i] > detection_threshold;
+            for (std::size_t i = first; found && i < std::min(first + simd_padding, count); ++i)
+                if (metrics[i] > detection_threshold)
+                    crossings.push_back({scanned + int64_t(i), metrics[i], frequency});
+        }
     }
 
     void scan(int64_t limit)
     {
         while (scanned < limit) {
-            const std::size_t count = std::min<int64_t>(scan_size, limit - scanned);
-            std::size_t i = compute_metrics(count + peak_width) ? 0 : count;
-            for (; i < count; ++i)
-                if (metrics[i] > 0) {
-                    i = std::max_element(&metrics[i], &metrics[i] + peak_width) - metrics.data();
-                    i += acquire(scanned + i, metric_frequencies[i]) ? 2 * head_size : 2;
-                }
-            scanned += i;
+            const int64_t end = std::min<int64_t>(scanned + scan_size, limit);
+            find_crossings(end - scanned + peak_width);
+            for (auto first = crossings.begin(); first != crossings.end() && first->start < end;
+                 ++first) {
+                if (first->start < scanned)
+                    continue;
+                auto peak = first;
+                for (auto next = first;
+                     next != crossings.end() && next->start < first->start + peak_width; ++next)
+                    peak = next->metric > peak->metric ? next : peak;
+                if (peak->start >= end) // its head may not all be in yet
+                    break;
+                scanned = peak->start + (acquire(peak->start, peak->frequency) ? 2 * head_size : 3);
+            }
+            scanned = std::max(scanned, end);
         }
     }
 
     bool acquire(int64_t start, double frequency)
     {
-        acquired_burst burst{start, frequency, {}, {}, {}};
-        const reader::outcome result = demodulator.read_head(store, burst);
-        bad_headers += result == reader::outcome::bad_header;
-        if (result != reader::outcome::read)
+        acquired_burst burst{start, frequency};
+        const reader::match match = demodulator.find_preamble(is_cleaned ? searched : store, burst);
+        if (match == reader::match::none)
             return false;
+        if (!demodulator.read_header(store, burst)) {
+            // Once in a head's length at most, so that a row of preambles cannot stall the stream.
+            const bool may_equalise = start >= next_equalised_head;
+            if (may_equalise)
+                next_equalised_head = start + 2 * head_size;
+            if (!may_equalise || !demodulator.equalise_header(store, burst)) {
+                bad_headers += match == reader::match::certain;
+                return false;
+            }
+        }
         if (burst.fields.version != version || burst.fields.payload_symbols == 0) {
             ++newer_headers;
             return true;
@@ -115,7 +171,14 @@ struct burst_synchroniser::state {
     {
         for (auto burst = pending.begin(); burst != pending.end();)
             if (burst->end() <= stored) {
-                done.push_back(demodulator.read_payload(store, *burst));
+                const auto overlaps =
+                    std::count_if(pending.begin(), pending.end(),
+                                  [&](const acquired_burst& other) {
+                                      return other.start + max_delay < burst->end() &&
+                                             burst->start + max_delay < other.end();
+                                  }) -
+                    1;
+                done.push_back(demodulator.read_payload(store, *burst, overlaps <= max_overlaps));
                 burst = pending.erase(burst);
             } else
                 ++burst;
@@ -139,12 +202,14 @@ struct burst_synchroniser::state {
     std::vector<float> scaled_taps = taps;
     std::vector<double> bin_frequencies;
     reader demodulator;
-    sample_buffer store;
-    int64_t scanned = 0;
+    sample_buffer store, searched;
+    bool is_cleaned = false;
+    int64_t scanned = 0, next_equalised_head = 0;
     std::vector<acquired_burst> pending;
     uint64_t bad_headers = 0, newer_headers = 0;
-    std::vector<complex> dc_free, derotated, filtered;
-    std::vector<float> scratch, bin_metrics, metrics, metric_frequencies;
+    std::vector<complex> derotated, filtered;
+    std::vector<float> scratch, metrics;
+    std::vector<crossing> crossings;
 };
 
 burst_synchroniser::burst_synchroniser(double max_offset, simd_target target)
@@ -164,11 +229,10 @@ std::vector<received_burst> burst_synchroniser::push(span<const complex> samples
     for (std::size_t first = 0; first < samples.size(); first += 2 * scan_size) {
         const std::size_t count = std::min(2 * scan_size, samples.size() - first);
         stored.insert(stored.end(), &samples[first], &samples[first] + count);
-        float* parts = reinterpret_cast<float*>(&stored[stored.size() - count]);
-        for (std::size_t i = 0; i < 2 * count; ++i)
-            parts[i] = std::abs(parts[i]) < max_sample ? parts[i] : 0;
+        zero_wild_values({&stored[stored.size() - count], count}, d_state->target);
         d_state->scan(d_state->store.end() - 2 * int64_t(head_size));
-        d_state->deliver(d_state->store.end(), done);
+        const bool has_more = first + count < samples.size(); // and so the last echoes of a burst
+        d_state->deliver(d_state->store.end() - (has_more ? max_delay : 0), done);
         d_state->discard_old_samples();
     }
     return done;

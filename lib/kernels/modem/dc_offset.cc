@@ -3,6 +3,7 @@
 #include "burst_layout.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::learnphy::burst {
 namespace {
@@ -72,6 +73,33 @@ void remove_residual_dc(span<complex> symbols, const known_symbols& known, doubl
     const complex amplitude(dc);
     for (std::size_t i = 0; i < symbols.size(); ++i)
         symbols[i] -= times(amplitude, tone[i]);
+}
+
+bool payload_may_have_mean(const complex* symbols, const known_symbols& known, carrier_ramp ramp)
+{
+    constexpr std::size_t min_pilots = 24;
+    constexpr float threshold = 8; // noise passes once in 3000
+    if (known.size() < head_size + min_pilots)
+        return true;
+    const auto derotated = [&](complex value, double time) {
+        return times(value, complex(std::polar(1.0, -2 * M_PI * time *
+                                                        (ramp.frequency + ramp.rate * time / 2))));
+    };
+    complex gain = 0, sum = 0;
+    for (std::size_t i = 0; i < head_size; ++i)
+        gain += derotated(times_conj(symbols[i], known[i].value), i) / float(head_size);
+    float energy = 0;
+    // Near neighbours only, so that a tone which is close to the carrier cancels too.
+    constexpr int reach = 4;
+    const std::size_t count = known.size() - head_size - 2;
+    for (const auto [position, value] : span<const known_symbol>(&known[head_size], count)) {
+        const complex* pilot = symbols + position;
+        const complex around =
+            (std::reduce(pilot - reach, pilot + reach + 1) - *pilot) / (2.0f * reach);
+        const complex difference = derotated(around - *pilot, position) + times(gain, value);
+        sum += difference, energy += power(difference);
+    }
+    return power(sum) > threshold * (energy - power(sum) / count);
 }
 
 } // namespace gr::learnphy::burst

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "burst_estimators.h"
+#include "carrier_drift.h"
 
 namespace gr::learnphy::burst {
 
@@ -17,5 +17,9 @@ namespace gr::learnphy::burst {
  */
 void remove_residual_dc(span<complex> symbols, const known_symbols& known, double frequency,
                         std::vector<complex>& tone, simd_target target);
+
+//! Whether the payload's symbols differ in their mean from the pilots between them, as on-off
+//! points do and no DC or tone does. It is true too if the pilots are too few to tell.
+bool payload_may_have_mean(const complex* symbols, const known_symbols& known, carrier_ramp ramp);
 
 } // namespace gr::learnphy::burst

@@ -13,8 +13,17 @@ struct sample_buffer {
 
     int64_t end() const { return first + int64_t(samples.size()); }
 
+    //! `count` samples, of which those that are not held are 0.
+    std::vector<complex> read(int64_t from, std::size_t count) const;
+
     //! Copies `count` samples to the start of `out`, less their mean: blind DC removal.
-    void read_without_mean(int64_t from, std::size_t count, std::vector<complex>& out) const;
+    sample_powers read_without_mean(int64_t from, std::size_t count, std::vector<complex>& out,
+                                    simd_target target) const;
+};
+
+//! Symbol i is at the time offset + (1 + drift) * i.
+struct symbol_clock {
+    double offset, drift;
 };
 
 //! The matched filter's output for one burst, at any time. Times are in symbols from `start`.
@@ -23,20 +32,27 @@ class matched_filter
 public:
     explicit matched_filter(simd_target target);
 
-    //! Takes `symbols` worth of samples and removes a carrier offset, in cycles a symbol.
-    void load(const sample_buffer& store, int64_t start, std::size_t symbols, double frequency);
+    //! Takes `symbols` worth of samples, less their mean. It conjugates them if they are
+    //! `mirrored`, and then removes a carrier offset, in cycles a symbol.
+    sample_powers load(const sample_buffer& store, int64_t start, std::size_t symbols,
+                       double frequency, bool mirrored = false);
+    //! Takes them as they are, with zeros on both sides.
+    void load(span<const complex> samples, int64_t start, std::size_t symbols);
 
     //! The outputs at `time`, `time` + 1, ... `out` needs `simd_padding` beyond them.
     void sample(double time, std::size_t count, complex* out) const;
+    void sample(symbol_clock clock, std::size_t count, complex* out) const;
+
+    //! The reverse, as the transmitter does it: symbols to 2 samples a symbol, from the time 0.
+    void shape(span<const complex> symbols, symbol_clock clock, span<complex> samples) const;
 
     //! A shorter matched filter for the preamble search, at 2 samples a symbol.
     static std::vector<float> search_taps();
 
 private:
+    int64_t reserve(int64_t start, std::size_t symbols);
+
     const simd_target d_target;
-    //! The polyphase bank: for each fractional delay, the taps on the even samples and on the odd
-    //! ones.
-    std::vector<std::vector<float>> d_taps;
     std::vector<complex> d_dc_free, d_even, d_odd;
     std::size_t d_margin = 0, d_count = 0;
 };

@@ -30,12 +30,18 @@ py::object array_of(const pmt::pmt_t& vector)
 py::list as_python(const std::vector<received_burst>& bursts)
 {
     py::list result;
-    for (const received_burst& burst : bursts)
-        result.append(
-            py::dict("format"_a = py::bytes(std::string(burst.format.begin(), burst.format.end())),
-                     "symbols"_a = copy_of(burst.symbols), "noise_var"_a = burst.noise_var,
-                     "frequency_offset"_a = burst.frequency_offset,
-                     "clock_offset"_a = burst.clock_offset, "first_sample"_a = burst.first_sample));
+    for (const received_burst& burst : bursts) {
+        const py::dict entries(
+            "format"_a = py::bytes(std::string(burst.format.begin(), burst.format.end())),
+            "symbols"_a = copy_of(burst.symbols), "noise_var"_a = burst.noise_var,
+            "frequency_offset"_a = burst.frequency_offset, "clock_offset"_a = burst.clock_offset,
+            "first_sample"_a = burst.first_sample, "mirrored"_a = burst.mirrored);
+        if (!burst.capture.empty()) {
+            entries["noise_vars"] = copy_of(burst.noise_vars);
+            entries["capture"] = copy_of(burst.capture);
+        }
+        result.append(entries);
+    }
     return result;
 }
 
@@ -77,6 +83,20 @@ void bind_bursts(py::module& module)
              })
         .def("finish", [](burst_synchroniser& self) { return as_python(self.finish()); })
         .def("bad_headers", &burst_synchroniser::bad_headers);
+    py::class_<burst_equaliser>(module, "burst_equaliser")
+        .def(py::init([](const burst_format& format, std::size_t symbols, double frequency_offset,
+                         bool mirrored, const input<gr_complex>& capture) {
+            received_burst burst{format, {}, 1, frequency_offset, 0, 0, 0, mirrored};
+            burst.symbols.resize(std::min(symbols, max_payload_symbols + 1));
+            burst.capture.assign(capture.data(), capture.data() + capture.size());
+            return without_gil([&] { return std::make_unique<burst_equaliser>(burst); });
+        }))
+        .def("refine", [](burst_equaliser& self, const input<gr_complex>& means,
+                          const input<float>& variances) {
+            const received_burst& burst = *without_gil(
+                [&, m = view(means), v = view(variances)] { return &self.refine(m, v); });
+            return py::make_tuple(copy_of(burst.symbols), copy_of(burst.noise_vars));
+        });
 
     block_class<burst_shaper_c>(module, "burst_shaper_c")
         .def(py::init(&burst_shaper_c::make))

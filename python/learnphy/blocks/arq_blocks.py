@@ -19,7 +19,7 @@ from ..protocols.arq import ReceivingEnd, SendingEnd
 from ..protocols.arq_monitor import ArqMonitor, KnownMessages
 from ..protocols.file_transfer import Incoming, Outgoing, TransferReport
 from ..protocols.link_names import UnknownLinkError
-from .message_block import OUT, MessageBlock, burst_pdu, entry
+from .message_block import OUT, MessageBlock, burst_pdu, entry, side_information
 
 #: A FIN is not acknowledged, so it is sent several times.
 _FINS = 5
@@ -42,7 +42,9 @@ class Station(MessageBlock):
 
     def handle(self, metadata: Any, values: Array) -> None:
         noise_var = entry(metadata, "noise_var")
-        burst = arq_bursts.unpack(entry(metadata, "format"), values, noise_var)
+        burst = arq_bursts.unpack(
+            entry(metadata, "format"), values, noise_var, side_information(metadata, values)
+        )
         with self._lock:
             if burst and burst.is_reply != isinstance(self.end, SendingEnd):
                 self.end.dropped += 1  # its own, heard through a shared radio

@@ -15,11 +15,21 @@ from ..links import Link
 from ..native import lib
 from ..protocols.link_names import Directory, UnknownLinkError, name_of
 from ..protocols.payloads import Payload, encode_payload, read_payload
+from ..protocols.reception import CLEAN
 from ..registry import CodeSource, ModulationSource
 from .front_end import to_two_samples_a_symbol
 from .lifetime import HierBlock
 from .link_blocks import as_link
-from .message_block import IN, OUT, MessageBlock, entry, pdu, with_metadata
+from .message_block import (
+    IN,
+    OUT,
+    MessageBlock,
+    entry,
+    pdu,
+    side_information,
+    with_metadata,
+    without_side_information,
+)
 
 _FAILED = pmt.intern("failed")
 
@@ -58,10 +68,11 @@ def burst_shaper(
 def burst_synchroniser(max_offset: float = 0.025) -> Any:
     """complex64 samples in, 2 a symbol, at any gain. PDUs of equalised symbols out.
 
-    Their metadata has noise_var (N0), snr_db (Es/N0) and the offsets. `max_offset` is the carrier
-    offset to search, as a fraction of the symbol rate. `bursts()` counts the bursts,
-    `bad_headers()` the preambles with no readable header, and `newer_headers()` those of a later
-    air format.
+    Their metadata has noise_var (N0), snr_db (Es/N0), the offsets, and whether the spectrum was
+    mirrored. A burst with echoes, fading or interference also has noise_vars, each symbol's own N0,
+    and capture, the samples for a decoder's second attempts. `max_offset` is the carrier offset to
+    search, as a fraction of the symbol rate. `bursts()` counts the bursts, `bad_headers()` the
+    preambles with no readable header, and `newer_headers()` those of a later air format.
     """
     return lib.burst_synchroniser_c(max_offset)
 
@@ -116,7 +127,9 @@ class burst_decoder(MessageBlock):
         except UnknownLinkError as error:
             self.mismatched, self.last_mismatch = self.mismatched + 1, str(error)
             raise
-        payload, self._latest = read_payload(link, values, entry(metadata, "noise_var")), metadata
+        side = side_information(metadata, values)
+        payload = read_payload(link, values, entry(metadata, "noise_var"), side)
+        self._latest = metadata = metadata if side is CLEAN else without_side_information(metadata)
         self._decoded(metadata, link, len(values), payload)
         self.failed += not payload.crc_holds
         self.delivered += payload.crc_holds

@@ -19,7 +19,16 @@ from ..modulations.fitted import FittedModulation
 from ..modulations.point_files import write_points
 from ..protocols.learning import LearningReceiver, LearningSender
 from ..registry import CodeSource, ModulationSource
-from .message_block import MessageBlock, burst_pdu, entry, pdu, unpack_pdu, with_metadata
+from .message_block import (
+    MessageBlock,
+    burst_pdu,
+    entry,
+    pdu,
+    side_information,
+    unpack_pdu,
+    with_metadata,
+    without_side_information,
+)
 
 DEFAULT_CODE = "nr-ldpc:k=5280,n=6336,qm=6"
 _FEEDBACK, _POINTS = pmt.intern("feedback"), pmt.intern("points")
@@ -74,9 +83,8 @@ class learning_encoder(MessageBlock):
 
     def _learn(self, metadata: Any, y: Array) -> None:
         before = self.end.model
-        self.end.receive(
-            entry(metadata, "format"), y, entry(metadata, "noise_var"), time.monotonic()
-        )
+        noise_var, side = entry(metadata, "noise_var"), side_information(metadata, y)
+        self.end.receive(entry(metadata, "format"), y, noise_var, time.monotonic(), side)
         self.message_port_pub(
             _POINTS, pdu(pmt.make_dict(), self.end.candidate.astype(np.complex64))
         )
@@ -108,8 +116,9 @@ class learning_decoder(MessageBlock):
 
     def handle(self, metadata: Any, values: Array) -> None:
         before = self.end.link
+        side, metadata = side_information(metadata, values), without_side_information(metadata)
         data, report = self.end.receive(
-            entry(metadata, "format"), values, entry(metadata, "noise_var")
+            entry(metadata, "format"), values, entry(metadata, "noise_var"), side
         )
         if report:
             self.publish(burst_pdu(*report), 16, 0, _FEEDBACK)

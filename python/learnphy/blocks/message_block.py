@@ -11,11 +11,13 @@ import pmt
 from ..core.arrays import Array
 from ..core.errors import printable, user_traceback
 from ..native import lib
+from ..protocols.reception import CLEAN, SideInformation
 from .lifetime import PythonBlock
 from .python_block import failure_text, is_for_the_log
 from .statistics import Statistics
 
 IN, OUT = pmt.intern("in"), pmt.intern("out")
+_NOISE_VARS, _CAPTURE = pmt.intern("noise_vars"), pmt.intern("capture")
 _SYSTEM = pmt.intern("system")
 MOST_QUEUED = 8192
 _OVERFLOW = f"more than {MOST_QUEUED} are waiting; slow their source down"
@@ -55,6 +57,31 @@ def entry(metadata: Any, key: str) -> Any:
     if not (pmt.is_real(value) or pmt.is_integer(value)):
         raise ValueError(f"its {key} is not a number")
     return pmt.to_double(value)
+
+
+def side_information(metadata: Any, symbols: Array) -> SideInformation:
+    """What a synchroniser's PDU has if its burst was disturbed."""
+    if not pmt.dict_has_key(metadata, _NOISE_VARS):
+        return CLEAN
+    noise_vars, capture = (
+        lib.array_of(pmt.dict_ref(metadata, key, pmt.PMT_NIL)) for key in (_NOISE_VARS, _CAPTURE)
+    )
+    if noise_vars is None or noise_vars.dtype != np.float32:
+        raise ValueError("its noise_vars are not a vector of floats")
+    burst: dict[str, Any] = {"symbols": symbols, "noise_vars": noise_vars, "capture": capture}
+    if capture is not None:
+        burst |= {key: entry(metadata, key) for key in ("format", "frequency_offset")}
+        burst["mirrored"] = is_mirrored(metadata)
+    return SideInformation.of(burst)
+
+
+def is_mirrored(metadata: Any) -> bool:
+    return bool(pmt.eq(pmt.dict_ref(metadata, pmt.intern("mirrored"), pmt.PMT_F), pmt.PMT_T))
+
+
+def without_side_information(metadata: Any) -> Any:
+    """It is larger than the payload, and of no use once that is decoded."""
+    return pmt.dict_delete(pmt.dict_delete(metadata, _NOISE_VARS), _CAPTURE)
 
 
 def unpack_pdu(message: Any, dtype: type) -> tuple[Any, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..protocols.meter import Burst, Meter
-from .message_block import MessageBlock, entry
+from .message_block import MessageBlock, entry, side_information
 
 _FIELDS = ("noise_var", "frequency_offset", "clock_offset_ppm", "first_sample")
 
@@ -23,7 +23,8 @@ class MeterBlock(MessageBlock):
         self._troubles, self._counted = troubles, dict[str, int]()
 
     def handle(self, metadata: Any, values: Array) -> None:
-        burst = Burst(entry(metadata, "format"), values, *(entry(metadata, x) for x in _FIELDS))
+        fields = (*(entry(metadata, x) for x in _FIELDS), side_information(metadata, values))
+        burst = Burst(entry(metadata, "format"), values, *fields)
         with self.lock:
             foreign = self.meter.foreign
             if tally := self.meter.take(burst):

@@ -8,7 +8,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ..blocks.burst_blocks import burst_decoder
-from ..blocks.message_block import entry
+from ..blocks.message_block import entry, is_mirrored
 from ..blocks.python_block import run_to_end
 from ..blocks.recording_blocks import RecordingSink
 from ..core.arrays import noise_var_of
@@ -127,7 +127,7 @@ class FileListener(burst_decoder):
         if preambles := inlet.synchroniser.bad_headers():
             return (
                 f"{preambles} preambles were heard, but no header could be read. A header needs "
-                "an SNR of about 0 dB, little interference, and I and Q in the right order"
+                "an SNR of about 0 dB, with any wideband interference counted as noise"
             )
         return "nothing was heard. Check the frequency and the rates, or try --wide"
 
@@ -150,7 +150,7 @@ class FileListener(burst_decoder):
             "failed": self.failed,
             "snr_db": self.snr_db,
             "frequency_offset": self._offset if self._heard else None,
-            "mirrored": inlet.mirrored,
+            "mirrored": inlet.mirrored != bool(self._latest and is_mirrored(self._latest)),
             "overflows": inlet.overflows,
             "clipping": inlet.clipping,
             "radios": [inlet.settings],

@@ -19,6 +19,7 @@ from ..modulations.base import Modulation
 from ..registry import feedback_code
 from .arq_bursts import Burst, Offer, Segment
 from .link_names import modulation_name, modulation_named
+from .reception import weighted
 
 #: Messages in flight, bursts in flight, and bits in a burst before its last segment.
 WINDOW, BURSTS_IN_FLIGHT, BURST_BITS = 96, 6, 24_000
@@ -309,6 +310,7 @@ class ReceivingEnd(_End):
             self._reorder_buffer[number] = np.packbits(message.receiver.finish()).tobytes()
             del self._open[number]
             return b""
-        message.feedback = message.receiver.receive(np.asarray(segment.content), noise_var)
+        heard = weighted(np.asarray(segment.content), noise_var, segment.gains)
+        message.feedback = message.receiver.receive(*heard)
         message.rounds += 1
         return message.feedback

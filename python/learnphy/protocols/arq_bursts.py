@@ -16,6 +16,7 @@ from ..core.arrays import Array
 from ..links import Link, link
 from .header import TWO_WAY, HeaderFormat
 from .payloads import decode_payload, encode_payload
+from .reception import CLEAN, SideInformation
 
 VERSION = 1
 #: The least SNR in dB, the code and the modulation. The first also carries every forward list.
@@ -44,6 +45,8 @@ class Segment(NamedTuple):
     attempt: int
     round: int
     content: Array | bytes
+    #: For symbols that were received, where their noise is uneven: see SideInformation.gains.
+    gains: Array | None = None
 
 
 class Offer(NamedTuple):
@@ -141,12 +144,20 @@ def parse(data: bytes, is_reply: bool, bare: Array) -> Burst:
         raise ValueError("it is malformed") from None
 
 
-def unpack(format_bytes: bytes, symbols: Array, noise_var: float) -> Burst | None:
+def unpack(
+    format_bytes: bytes, symbols: Array, noise_var: float, side: SideInformation = CLEAN
+) -> Burst | None:
     """None if the CRC fails. Raises ValueError for what is not a burst of this protocol."""
     is_reply, mode, coded = _HEADER.unpack(format_bytes)
     try:
         coding = _link(bool(is_reply), mode)
     except IndexError:
         raise ValueError("it is malformed") from None
-    data = decode_payload(coding, symbols[:coded], noise_var)[0]
-    return None if data is None else parse(data, bool(is_reply), symbols[coded:])
+    data = decode_payload(coding, symbols[:coded], noise_var, side)[0]
+    if data is None:
+        return None
+    burst = parse(data, bool(is_reply), symbols[coded:])
+    for index, segment in enumerate([] if is_reply else burst.segments):
+        gains = side.after(coded).gains(noise_var, len(segment.content))
+        burst.segments[index], coded = segment._replace(gains=gains), coded + len(segment.content)
+    return burst

@@ -20,6 +20,7 @@ from ..modulations.fitted import FittedModulation, losses
 from ..native import derive_seed
 from .header import LEARNING, HeaderFormat
 from .payloads import decode_payload, encode_payload, frames_for
+from .reception import CLEAN, SideInformation
 from .sounding import known_labels
 
 VERSION = 1
@@ -123,11 +124,18 @@ class LearningSender(_End):
             [encode_payload(_control_link(), self._packed_candidate), *parts]
         )
 
-    def receive(self, format_bytes: bytes, y: Array, noise_var: float, now: float) -> None:
+    def receive(
+        self,
+        format_bytes: bytes,
+        y: Array,
+        noise_var: float,
+        now: float,
+        side: SideInformation = CLEAN,
+    ) -> None:
         kind, _, serial = _HEADER.unpack(format_bytes)
         if kind != REPORT or serial != self._serial or self._request_time is None:
             raise ValueError("it is not the answer that is awaited")
-        data = decode_payload(_control_link(), y, noise_var)[0]
+        data = decode_payload(_control_link(), y, noise_var, side)[0]
         if data is None or len(data) != 2 * (2 if self._needs_trial else 4 * self._count):
             raise ValueError("the answer is damaged, or is for another number of points")
         round_trip, self._request_time = now - self._request_time, None
@@ -170,19 +178,19 @@ class LearningReceiver(_End):
         return self._links.get(model) if model else self._start
 
     def receive(
-        self, format_bytes: bytes, y: Array, noise_var: float
+        self, format_bytes: bytes, y: Array, noise_var: float, side: SideInformation = CLEAN
     ) -> tuple[bytes | None, tuple[bytes, Array] | None]:
         """The burst's data, and the loss report that answers it. Either may be None."""
         kind, model, serial = _HEADER.unpack(format_bytes)
         if kind in (DATA, LAST_DATA):
             self.sender_is_done = kind == LAST_DATA
-            return self._data(model, y, noise_var), None
+            return self._data(model, y, noise_var, side), None
         if kind not in (PROBE, TRIAL):
             raise ValueError("it is not from a learning sender")
         loss = (
-            self._probe(serial, y, noise_var)
+            self._probe(serial, y, noise_var, side)
             if kind == PROBE
-            else self._trial(model, serial, y, noise_var)
+            else self._trial(model, serial, y, noise_var, side)
         )
         data = (
             np.rint(np.nan_to_num(loss, nan=_WORST_LOSS) * _FULL_SCALE)
@@ -195,45 +203,52 @@ class LearningReceiver(_End):
             encode_payload(_control_link(), data),
         )
 
-    def _data(self, model: int, y: Array, noise_var: float) -> bytes | None:
+    def _data(self, model: int, y: Array, noise_var: float, side: SideInformation) -> bytes | None:
         data = None
         if named := self._link(model):
             self.link, self.model = named, model
-            data = decode_payload(named, y, noise_var)[0]
+            data = decode_payload(named, y, noise_var, side)[0]
         self.delivered, self.failed = (
             self.delivered + (data is not None),
             self.failed + (data is None),
         )
         return data
 
-    def _probe(self, serial: int, y: Array, noise_var: float) -> Array:
+    def _probe(self, serial: int, y: Array, noise_var: float, side: SideInformation) -> Array:
         if len(y) != self._probe_size:
             raise ValueError("its probe is for another number of points")
         self.probes += 1
-        indices = self._probe_indices(serial)
+        typical = side.typical(noise_var, len(y))
+        indices, y = self._probe_indices(serial)[typical], y[typical]
         demapper = FittedModulation.fit(self._start.modulation.points, indices // 4, y, noise_var)
         loss, size = losses(demapper, indices // 4, y, noise_var), 4 * self._count
         return np.bincount(indices, loss, size) / np.maximum(
             np.bincount(indices, minlength=size), 1
         )
 
-    def _trial(self, model: int, serial: int, y: Array, noise_var: float) -> Array:
+    def _trial(
+        self, model: int, serial: int, y: Array, noise_var: float, side: SideInformation
+    ) -> Array:
         fit, test = self._trial_labels(serial)
         coded = frames_for(_control_link(), 4 * self._count) * _control_link().symbols
-        packed = decode_payload(_control_link(), y[:coded], noise_var)[0]
+        packed = decode_payload(_control_link(), y[:coded], noise_var, side)[0]
         if packed is None or (len(packed), len(y)) != (
             4 * self._count,
             coded + len(fit) + 2 * len(test),
         ):
             raise ValueError("its trial is damaged, or is for another number of points")
-        to_fit, of_new, of_old = np.split(y[coded:], [len(fit), len(fit) + len(test)])
-        new, old = (
-            FittedModulation.fit(_points_of(packed), fit, to_fit, noise_var),
-            self._link(model),
+        edges = [coded, coded + len(fit), coded + len(fit) + len(test)]
+        parts = (np.split(x, edges)[1:] for x in (y, side.typical(noise_var, len(y))))
+        to_fit, of_new, of_old = (
+            (labels[typical], heard[typical], noise_var)
+            for labels, heard, typical in zip((fit, test, test), *parts, strict=True)
         )
+        if not all(len(part[0]) for part in (to_fit, of_new, of_old)):
+            raise ValueError("a part of its trial has faded")
+        new, old = FittedModulation.fit(_points_of(packed), *to_fit), self._link(model)
         self._links[_model_number(serial)] = link(self._code, new)
         if len(self._links) > _MODELS_KEPT:
             del self._links[next(iter(self._links))]
         # After a restart this end lacks the sender's model, and then any candidate must win.
-        model_loss = losses(old.modulation, test, of_old, noise_var).mean() if old else _WORST_LOSS
-        return np.array([losses(new, test, of_new, noise_var).mean(), model_loss])
+        model_loss = losses(old.modulation, *of_old).mean() if old else _WORST_LOSS
+        return np.array([losses(new, *of_new).mean(), model_loss])

@@ -18,6 +18,7 @@ from ..native import derive_seed, lib
 from .header import MEASUREMENT, HeaderFormat
 from .link_names import name_of
 from .payloads import decode_payload, encode_payload
+from .reception import CLEAN, SideInformation
 
 VERSION = 1
 _HEADER = HeaderFormat("HBB3s", MEASUREMENT, VERSION)
@@ -68,8 +69,10 @@ def read_header(header: bytes) -> tuple[int, Position] | None:
     return session, Position(level, int.from_bytes(number, "big"), index)
 
 
-def read_descriptor(symbols: Array, noise_var: float) -> Descriptor | None:
-    data = decode_payload(_descriptor_link(), symbols[: descriptor_symbols()], noise_var)[0]
+def read_descriptor(
+    symbols: Array, noise_var: float, side: SideInformation = CLEAN
+) -> Descriptor | None:
+    data = decode_payload(_descriptor_link(), symbols[: descriptor_symbols()], noise_var, side)[0]
     if data is None or len(data) != _DESCRIPTOR.size:
         return None
     name, links, levels, bursts, hundredths, is_gain = _DESCRIPTOR.unpack(data)

@@ -11,6 +11,7 @@ from ..native import derive_seed, lib
 from . import measurement
 from .link_names import Directory, UnknownLinkError, name_of
 from .measurement import END, START, Descriptor, Position
+from .reception import CLEAN, SideInformation
 from .tally import Known, Tally
 
 #: Limits on what senders can make a receiver hold. Bursts beyond them count as foreign.
@@ -26,6 +27,7 @@ class Burst(NamedTuple):
     frequency_offset: float = 0.0
     clock_offset_ppm: float = 0.0
     first_sample: int = 0
+    side: SideInformation = CLEAN
 
 
 class Point(NamedTuple):
@@ -116,7 +118,7 @@ class Meter:
                 return None
             run = None  # the sender began again
         if not run or key not in run.descriptors:
-            descriptor = measurement.read_descriptor(burst.symbols, burst.noise_var)
+            descriptor = measurement.read_descriptor(burst.symbols, burst.noise_var, burst.side)
             if not descriptor or position.link >= descriptor.links:
                 return None
             if not run:
@@ -162,7 +164,8 @@ class Meter:
         if len(y) != measurement.frames_a_burst(whole) * whole.symbols:
             raise UnknownLinkError(f"their length does not suit {whole}")
         known, tally = run.known(position, whole), self._tally(run, position, whole, None)
-        if not tally.add(position.number, known, y, burst.noise_var):
+        side = burst.side.after(measurement.descriptor_symbols())
+        if not tally.add(position.number, known, y, burst.noise_var, side):
             return tally
         tally.note_clocks(burst.frequency_offset, burst.clock_offset_ppm)
         for place, snr_db in enumerate(self._added_snrs):
@@ -170,7 +173,8 @@ class Meter:
                 seed = derive_seed(self._seed, self.heard, place)
                 noisy = y + lib.complex_gaussian(seed, 0, extra, len(y))
                 noisier = self._tally(run, position, whole, snr_db)
-                if noisier.add(position.number, known, noisy, burst.noise_var + extra):
+                noise = burst.noise_var + extra, side.noisier(extra)
+                if noisier.add(position.number, known, noisy, *noise):
                     noisier.note_clocks(burst.frequency_offset, burst.clock_offset_ppm)
         return tally
 

@@ -3,10 +3,12 @@
 from functools import cache
 from typing import NamedTuple
 
+from ..codes.base import Decoded
 from ..core.arrays import Array
 from ..links import Link
 from ..native import lib
 from .framing import CRC_BYTES, Framer, crc_holds
+from .reception import CLEAN, SideInformation, second_attempts
 
 MAX_BYTES = 65535
 _LENGTH_BYTES = 2
@@ -46,12 +48,24 @@ class Payload(NamedTuple):
     iterations: int
 
 
-def read_payload(link: Link, symbols: Array, noise_var: float) -> Payload:
+def read_payload(
+    link: Link, symbols: Array, noise_var: float, side: SideInformation = CLEAN
+) -> Payload:
     """If the CRC fails and the length does not suit the frames, `data` is all that they hold."""
     frames, rest = divmod(len(symbols), link.symbols)
     if rest or not 0 < frames <= frames_for(link, MAX_BYTES):
         return Payload(b"", False, 0)
-    decoded = link.receive_with_status(symbols.reshape(frames, -1), noise_var)
+    y = symbols.reshape(frames, -1)
+    first = link.receive_with_status(*side.weighted(y, noise_var))
+    if not (payload := _unframed(link, first)).crc_holds:
+        for decoded in second_attempts(link, y, side, first):
+            if (payload := _unframed(link, decoded)).crc_holds:
+                break
+    return payload
+
+
+def _unframed(link: Link, decoded: Decoded) -> Payload:
+    frames = len(decoded.bits)
     packet = _framer().unframe(decoded.bits.reshape(1, -1)).tobytes()
     end = _LENGTH_BYTES + int.from_bytes(packet[:_LENGTH_BYTES], "big")
     holds = crc_holds(packet, end)
@@ -60,7 +74,9 @@ def read_payload(link: Link, symbols: Array, noise_var: float) -> Payload:
     return Payload(packet[_LENGTH_BYTES:end], holds, int(decoded.iterations.max()))
 
 
-def decode_payload(link: Link, symbols: Array, noise_var: float) -> tuple[bytes | None, int]:
+def decode_payload(
+    link: Link, symbols: Array, noise_var: float, side: SideInformation = CLEAN
+) -> tuple[bytes | None, int]:
     """The bytes, or None if their CRC fails, and the most iterations that a frame took."""
-    payload = read_payload(link, symbols, noise_var)
+    payload = read_payload(link, symbols, noise_var, side)
     return payload.data if payload.crc_holds else None, payload.iterations

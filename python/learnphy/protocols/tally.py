@@ -10,6 +10,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..links import Link
 from ..native import lib
+from .reception import CLEAN, SideInformation, receive_frames
 
 #: Symbols over which the coherence with the known data is taken.
 _BLOCK = 128
@@ -37,13 +38,14 @@ class Known(NamedTuple):
 
 
 def is_cut(y: Array, x: Array) -> bool:
-    """Whether a stretch of the burst is not this burst at all, as after lost samples."""
+    """Whether the end of the burst is not this burst at all, as after lost samples."""
     blocks = len(x) // _BLOCK
     y, x = (values[-blocks * _BLOCK :].reshape(blocks, _BLOCK) for values in (y, x))
     powers = (np.abs(y) ** 2).sum(1, dtype=float) * (np.abs(x) ** 2).sum(1, dtype=float)
     coherence = np.abs((y * x.conj()).sum(1)).astype(float) ** 2 / np.maximum(powers, 1e-30)
     best = np.sort(coherence)[-1 - blocks // 8]
-    return bool(best < _CHANCE_COHERENCE or coherence.min() < _LEAST_COHERENCE * best)
+    # What follows lost samples is out of place to the end, whereas a fade passes.
+    return bool(best < _CHANCE_COHERENCE or coherence[-1] < _LEAST_COHERENCE * best)
 
 
 @dataclass
@@ -59,10 +61,19 @@ class Tally:
     scatter: Array | None = None
     _first_of_pair: tuple[int, Array, float] | None = None
 
-    def add(self, number: int, known: Known, y: Array, noise_var: float) -> bool:
+    def add(
+        self, number: int, known: Known, y: Array, noise_var: float, side: SideInformation = CLEAN
+    ) -> bool:
         """Decodes as any receiver would, and then compares. False if the burst was cut."""
         frames = len(known.bits)
-        decoded, llrs = self.link.receive_with_llrs(y.reshape(frames, -1), noise_var)
+        decoded, llrs = receive_frames(self.link, y.reshape(frames, -1), noise_var, side)
+        if self.scatter is None:
+            self.scatter = y[:_SCATTER_SYMBOLS].copy()
+        if (gains := side.gains(noise_var, len(y))) is not None:
+            # With its fades put back, the noise is even and the SNR is the burst's mean.
+            y, x = y * gains, known.symbols * gains
+            scale = np.float32(math.sqrt(known.energy / np.vdot(x, x).real))
+            y, known = y * scale, known._replace(symbols=x * scale)
         counts = self.counts
         if decoded.bits.tobytes() != known.bits.tobytes():
             if is_cut(y, known.symbols):
@@ -106,8 +117,6 @@ class Tally:
             sums["distortion_share"] += 1 - noise / (power + its_power)
             sums["pairs"] += 1
         self._first_of_pair = None if number % 2 else (number, error, power)
-        if self.scatter is None:
-            self.scatter = y[:_SCATTER_SYMBOLS].copy()
 
     def note_clocks(self, frequency_offset: float, clock_offset_ppm: float) -> None:
         self.sums["frequency_offset"] += frequency_offset

@@ -66,21 +66,15 @@ class _Detection:
 
 
 def _detect_bursts(samples: Array, max_offset: float, enough: int) -> _Detection | None:
-    for mirrored in (False, True):
-        synchroniser, whole = lib.burst_synchroniser(max_offset), list[Any]()
-        for first in range(0, len(samples), 2**15):
-            chunk = samples[first : first + 2**15]
-            whole += synchroniser.push(chunk.conj() if mirrored else chunk)
-            if len(whole) >= enough:
-                break
-        if bursts := whole or synchroniser.finish():
-            offsets = [x["frequency_offset"] * (-1 if mirrored else 1) for x in bursts]
-            clock = float(np.median([x["clock_offset"] for x in whole or [{"clock_offset": 0}]]))
-            return _Detection(offsets, clock, mirrored)
-        # The preamble is real, so a mirrored burst shows as a preamble with a bad header.
-        if not synchroniser.bad_headers():
+    synchroniser, whole = lib.burst_synchroniser(max_offset), list[Any]()
+    for first in range(0, len(samples), 2**15):
+        whole += synchroniser.push(samples[first : first + 2**15])
+        if len(whole) >= enough:
             break
-    return None
+    if not (bursts := whole or synchroniser.finish()):
+        return None
+    clock = float(np.median([x["clock_offset"] for x in whole or [{"clock_offset": 0}]]))
+    return _Detection([x["frequency_offset"] for x in bursts], clock, bursts[0]["mirrored"])
 
 
 def _rounded(ratio: float, tolerance: float) -> float:
