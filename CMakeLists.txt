@@ -17,7 +17,7 @@ include(GNUInstallDirs)
 include(cmake/find_python.cmake)
 find_package(hwy 1.0 REQUIRED)
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost test support, which is not used here")
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
 
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${LEARNPHY_WERROR}>:-Werror>)
 

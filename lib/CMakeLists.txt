@@ -9,7 +9,7 @@ target_include_directories(gnuradio-learnphy PUBLIC
 target_compile_features(gnuradio-learnphy PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-learnphy
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
-    PRIVATE hwy::hwy)
+    PRIVATE gnuradio::gnuradio-fft hwy::hwy)
 set_target_properties(gnuradio-learnphy PROPERTIES
     CXX_VISIBILITY_PRESET hidden
     INSTALL_RPATH_USE_LINK_PATH ON)

@@ -121,19 +121,32 @@ def as_pdu(values, **metadata):
     return pmt.cons(pmt.to_pmt(metadata), make[values.dtype.char](values.size, values.ravel()))
 
 
-def answers(block, arrays, seconds=30):
-    """Posts each array as a PDU, and gives those that come out in time."""
-    flowgraph, store = gr.top_block(), blocks.message_debug()
-    flowgraph.msg_connect(block, "out", store, "store")
+def messages_from(block, messages, count, *more_ports, seconds=30):
+    """Posts the messages, and gives each port's (metadata, array)s once `count` have come out."""
+    flowgraph = gr.top_block()
+    stores = {port: blocks.message_debug() for port in ("out", *more_ports)}
+    for port, store in stores.items():
+        flowgraph.msg_connect(block, port, store, "store")
     flowgraph.start()
-    for values in arrays:
-        block.to_basic_block()._post(pmt.intern("in"), as_pdu(values))
+    for message in messages:
+        block.to_basic_block()._post(pmt.intern("in"), message)
     deadline = time.monotonic() + seconds
-    while store.num_messages() < len(arrays) and time.monotonic() < deadline:
+    while sum(x.num_messages() for x in stores.values()) < count and time.monotonic() < deadline:
         time.sleep(0.002)
     flowgraph.stop()
     flowgraph.wait()
-    return [pmt.to_python(pmt.cdr(store.get_message(i))) for i in range(store.num_messages())]
+    return {port: pdus_in(store) for port, store in stores.items()}
+
+
+def pdus_in(store):
+    messages = map(store.get_message, range(store.num_messages()))
+    return [(pmt.to_python(pmt.car(x)), pmt.to_python(pmt.cdr(x))) for x in messages]
+
+
+def answers(block, arrays, seconds=30):
+    """Posts each array as a PDU, and gives those that come out in time."""
+    found = messages_from(block, map(as_pdu, arrays), len(arrays), seconds=seconds)
+    return [values for _, values in found["out"]]
 
 
 def log_of(script):

@@ -34,6 +34,8 @@ SPECIAL_ARGUMENTS = {
     "receiver": ["nr-ldpc", "qpsk"],
     "burst_encoder": ["nr-ldpc", "qpsk"],
     "burst_transmitter": ["nr-ldpc", "qpsk"],
+    "ofdm_transmitter": ["nr-ldpc", "qpsk"],
+    "ofdm_receiver": ["nr-ldpc", "qpsk"],
 }
 #: The functions that return no object of their own. `objects()` covers what they do return.
 PLAIN = {*KINDS, "feedback_pair", "noise_var_of", "modulate", "demodulate", "torch_code"}

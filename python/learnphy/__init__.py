@@ -38,6 +38,8 @@ from .blocks.feedback_blocks import (
 from .blocks.impairment_blocks import impairment
 from .blocks.learning_blocks import learning_decoder, learning_encoder
 from .blocks.link_blocks import receiver, transmitter
+from .blocks.ofdm_blocks import ofdm_equaliser, ofdm_receiver, ofdm_transmitter
+from .blocks.packet_blocks import packet_decoder, packet_encoder
 from .blocks.prbs_blocks import error_counter, pdu_error_counter, prbs_pdu_source, prbs_source
 from .blocks.torch_blocks import torch_decoder, torch_demapper, torch_encoder, torch_mapper
 from .codes.trellis import Trellis
@@ -87,6 +89,11 @@ __all__ = [
     "modulate",
     "modulation",
     "noise_var_of",
+    "ofdm_equaliser",
+    "ofdm_receiver",
+    "ofdm_transmitter",
+    "packet_decoder",
+    "packet_encoder",
     "pdu_error_counter",
     "power_constraint",
     "prbs_pdu_source",

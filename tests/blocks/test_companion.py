@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tunnel
 import yaml
 from gnuradio import learnphy
 from support import COMMAND, PINNED, ROOT, STOCK_MATRICES, free_port, wait_until
@@ -78,12 +79,15 @@ def takes_ctrl_c(pid):
     return int(caught, 16) >> signal.SIGTERM - 1 & 1 and len(os.listdir(f"/proc/{pid}/task")) >= 7
 
 
+DATAGRAM = np.random.default_rng(1).bytes(2596)  # longer than an Ethernet frame
+
+
 def echoed(data, port):
     with socket.socket(type=socket.SOCK_DGRAM) as ours:
         ours.bind(("127.0.0.1", port + 1))
         ours.settimeout(20)
         ours.sendto(data, ("127.0.0.1", port))
-        return ours.recv(2000)
+        return ours.recv(65535)
 
 
 @pytest.mark.parametrize(
@@ -93,6 +97,8 @@ def test_example_compiles_and_runs(example, tmp_path, environment, compiled):
     text = example.read_text()
     if not can_run(example):
         pytest.skip("torch is not installed")
+    if "network_tuntap_pdu" in text:
+        return tunnel.check([sys.executable, compiled(example)], environment, tmp_path)
     script, port = compiled(example), free_port()
     arguments = ["--port", str(port)] if "udp" in example.name else []
     if "radio" in example.name:
@@ -115,7 +121,8 @@ def test_example_compiles_and_runs(example, tmp_path, environment, compiled):
             time.sleep(2)
             assert process.poll() is None, process.stdout.read()
             if "udp" in example.name:
-                assert echoed(b"over the air", port) == b"over the air"
+                data = DATAGRAM if example in EXAMPLES else DATAGRAM[:1500]
+                assert echoed(data, port) == data
         finally:
             process.send_signal(signal.SIGINT)
     output = process.communicate(timeout=60)[0]
@@ -123,7 +130,10 @@ def test_example_compiles_and_runs(example, tmp_path, environment, compiled):
         output
     )
     assert "radio_receiver" not in example.name or output.count("snr_db") == 4, output
-    if "stock_packet" in example.name:
+    if "stock_ofdm" in example.name:
+        numbers = [int(x) for x in re.findall(r"packet_num \. (\d+)", output)]
+        assert len(numbers) > 10 and len(numbers) > 0.9 * max(numbers), output
+    if "packets passed" in text:
         passed, failed = map(int, re.search(r"(\d+) packets passed, (\d+) f", output).groups())
         assert passed > 10 * (failed + 1), output
     assert is_endless or re.search(r"^0 of [1-9][0-9]* bits wrong", output, re.MULTILINE), output

@@ -1,5 +1,7 @@
 """Packets of any length in GNU Radio's own tagged and async FEC wrappers."""
 
+import hashlib
+
 import numpy as np
 import pytest
 from gnuradio import fec, learnphy
@@ -70,6 +72,14 @@ def test_whole_frames_are_the_codes_own_codewords(wrapper, frames, rng):
     coded, decoded = through_wrappers(wrapper, [as_packet(bits)], *definitions(code))
     assert np.array_equal(coded[0], as_packet(code.encode(bits)))
     assert np.array_equal(decoded[0], as_packet(bits))
+
+
+def test_what_is_sent_is_pinned():
+    packets, digest = [np.arange(size).astype("B") for size in (1, 3, 21, 200)], hashlib.sha256()
+    for spec in CODES:
+        encoder = fec.async_encoder(learnphy.fec_encoder(spec), True, False, False)
+        digest.update(np.concatenate(answers(encoder, packets)))
+    assert digest.hexdigest()[:12] == "601e1e34baa2"
 
 
 def test_a_packed_decoder_takes_a_codeword_with_no_padding(rng):

@@ -100,3 +100,18 @@ def test_extreme_llrs_leave_no_mark_and_fecapi_agrees(spec, rng):
     np.testing.assert_array_equal(code.decode(llrs), bits)
     block = fec.decoder(learnphy.fec_decoder(spec), 4, 1)
     np.testing.assert_array_equal(through(block, [llrs], np.uint8), bits.ravel())
+
+
+@pytest.mark.parametrize("subframe", [0, 24, 226, 322])
+def test_real_nb_iot_codewords_from_the_air(subframe, reference):
+    recorded = np.load(reference / "recordings/nb-iot-turbo-llrs.npz")
+    llrs, bits = recorded[f"sf{subframe}_llrs"], recorded[f"sf{subframe}_bits"]
+    code = learnphy.code("turbo-lte", k=len(bits))
+    decoded = code.decode(llrs)
+    assert np.array_equal(decoded, bits)
+    assert ((llrs > 0) == code.encode(bits))[llrs != 0].mean() > 0.9
+    remainder = 0  # the block ends in LTE's CRC-24A, which only the sender knew
+    for bit in decoded.tolist():
+        remainder = remainder << 1 | bit
+        remainder ^= 0x1864CFB * (remainder >> 24)
+    assert remainder == 0

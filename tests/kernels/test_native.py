@@ -53,6 +53,7 @@ def test_the_kernels_include_one_way():
         "trellis": {"common", "mapping"},
         "ldpc": {"common"},
         "source_coding": {"common"},
+        "ofdm": {"common", "ldpc", "mapping"},
         "packets": {"common", "ldpc"},
         "modem": {"common", "ldpc"},
     }
@@ -60,6 +61,7 @@ def test_the_kernels_include_one_way():
     assert {path.parent.name for path in files} == set(may_use)
     # A public header belongs to the folder of its source file, and those with none to common.
     owners = {path.stem: path.parent.name for path in files if path.suffix == ".cc"}
+    owners |= {"ofdm": "ofdm"}
     owners |= {"burst": "modem", "api": "common", "span": "common", "soft_rule": "common"}
     for path in files:
         text, folder = path.read_text(), path.parent.name

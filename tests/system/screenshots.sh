@@ -21,7 +21,8 @@ mkfifo air.cf32
 (while cat once.cf32; do sleep 0.2; done >air.cf32) &
 mkdir -p .gnuradio && printf '[grc]\nxterm_executable =\n' >.gnuradio/config.conf
 
-(($#)) || set -- $("$root/run" grc --list)
+# The TUN example would add interfaces to this machine.
+(($#)) || set -- $("$root/run" grc --list | grep -v _tun)
 for example; do
     "$root/run" python - "$root/examples/$example.grc" "$example" <<'PYTHON'
 import sys, yaml

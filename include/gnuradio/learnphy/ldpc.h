@@ -48,13 +48,19 @@ public:
     virtual unsigned circulant_size() const = 0;
 };
 
-//! One code block of 3GPP TS 38.212, sections 5.3.2 and 5.4.2, with the full circular buffer.
+//! `code` with some bits fixed at 0 and not sent. Message bit `message_bits[i]` must be code bit
+//! `code_bits[i]`.
+LEARNPHY_API codec::sptr make_shortened(codec::sptr code, const std::vector<uint32_t>& message_bits,
+                                        const std::vector<uint32_t>& code_bits);
+
+//! One code block of 3GPP TS 38.212, sections 5.3.2 and 5.4.2.
 struct nr_ldpc_config {
     std::size_t k = 528, n = 1056;
     unsigned base_graph = 0; //!< 0 is the standard's choice for k and k/n
     unsigned redundancy_version = 0;
     unsigned interleaver_bits = 1; //!< Qm; 1 is no interleaving
     ldpc_decoding decoding = {};
+    std::size_t buffer_limit = 0; //!< N_ref, the most bits in the circular buffer; 0 is no limit
 };
 
 //! The 5G NR LDPC code with its rate matching, and soft combining for HARQ.

@@ -1,6 +1,7 @@
 // Soft values whose scale is not known, or not to be trusted.
 #pragma once
 
+#include <gnuradio/learnphy/api.h>
 #include <gnuradio/learnphy/span.h>
 
 #include <string>
@@ -14,7 +15,7 @@ namespace gr::learnphy {
  * information than the code's rate, whatever the modulation and the fading. So this is the factor
  * at which they do. Zeros count as punctured.
  */
-float estimate_llr_scale(span<const float> values, std::size_t k);
+LEARNPHY_API float estimate_llr_scale(span<const float> values, std::size_t k);
 
 //! Looks for evidence that a decoder's input is not LLRs of true magnitude.
 class llr_monitor

@@ -7,29 +7,31 @@
 namespace gr::learnphy {
 namespace {
 
-//! The largest code block of each base graph, K_cb in section 5.2.2.
-constexpr std::size_t max_block_size[] = {8448, 3840};
 //! Table 5.3.2-1: the lifting sizes are a * 2^j, up to this.
 constexpr unsigned max_lifting_size = 384;
 
-//! Section 7.2.2. Beyond graph 2's largest block the standard would segment; one block needs
-//! graph 1.
+//! Beyond graph 2's largest block the standard would segment; one block needs graph 1.
 unsigned choose_graph(const nr_ldpc_config& config)
 {
     const std::size_t k = config.k, n = in_range("n", config.n, 1, 1 << 18);
-    if (in_range("bg", config.base_graph, 0, 2) == 2 && k > max_block_size[1])
-        refuse("k = ", k, " is out of range: base graph 2 carries at most ", max_block_size[1]);
+    const std::size_t limit = nr_layout::max_block_size(2);
+    if (in_range("bg", config.base_graph, 0, 2) == 2 && k > limit)
+        refuse("k = ", k, " is out of range: base graph 2 carries at most ", limit);
     if (config.base_graph)
         return config.base_graph;
-    const bool is_short_or_low_rate = k <= 292 || (k <= 3824 && 100 * k <= 67 * n) || 4 * k <= n;
-    return is_short_or_low_rate && k <= max_block_size[1] ? 2 : 1;
+    return k <= limit ? nr_layout::standard_graph(k, n) : 1;
 }
 
 } // namespace
 
+unsigned nr_layout::standard_graph(std::size_t k, std::size_t n)
+{
+    return k <= 292 || (k <= 3824 && 100 * k <= 67 * n) || 4 * k <= n ? 2 : 1;
+}
+
 nr_layout::nr_layout(const nr_ldpc_config& config)
-    : k(in_range("k", config.k, 1, max_block_size[0])), graph_number(choose_graph(config)),
-      base(nr_base_graph::number(graph_number))
+    : k(in_range("k", config.k, 1, max_block_size(1))), n(config.n),
+      graph_number(choose_graph(config)), base(nr_base_graph::number(graph_number))
 {
     // K_b of section 5.2.2.
     const unsigned systematic_columns = graph_number == 1 ? 22
@@ -46,14 +48,19 @@ nr_layout::nr_layout(const nr_ldpc_config& config)
     // Bit selection from the circular buffer, section 5.4.2.1, which skips the filler bits.
     const std::size_t buffer_start = base.punctured_columns * size;
     const std::size_t fillers_end = base.message_columns * size;
-    std::size_t at =
-        buffer_start + size * base.version_starts[in_range("rv", config.redundancy_version, 0, 3)];
+    const std::size_t full = codeword_size() - buffer_start;
+    const std::size_t length = config.buffer_limit ? std::min(config.buffer_limit, full) : full;
+    buffer_end = buffer_start + length;
+    if (buffer_end <= fillers_end)
+        refuse("the limited buffer of ", length, " bits a code block holds no parity bits");
+    const unsigned start = base.version_starts[in_range("rv", config.redundancy_version, 0, 3)];
+    std::size_t at = buffer_start + start * length / full * size;
     for (std::size_t left = config.n; left > 0;) {
-        if (at == codeword_size())
+        if (at == buffer_end)
             at = buffer_start;
         if (at >= k && at < fillers_end)
             at = fillers_end;
-        const std::size_t count = std::min(left, (at < k ? k : codeword_size()) - at);
+        const std::size_t count = std::min(left, (at < k ? k : buffer_end) - at);
         sent.push_back({uint32_t(at), uint32_t(count)});
         for (std::size_t column = at / size; column * size < at + count; ++column)
             sent_rows |= rows_for(column);
@@ -64,10 +71,8 @@ nr_layout::nr_layout(const nr_ldpc_config& config)
 
 bool nr_layout::repeats() const
 {
-    std::size_t total = 0;
-    for (const run part : sent)
-        total += part.count;
-    return total > k + (base.rows - base.punctured_columns) * size;
+    const std::size_t punctured = std::min<std::size_t>(k, base.punctured_columns * size);
+    return n > k - punctured + buffer_end - base.message_columns * size;
 }
 
 uint64_t nr_layout::rows_for(unsigned column) const

@@ -72,11 +72,10 @@ public:
         config.n = std::min<std::size_t>(coded, 1 << 18);
         if (config.n % config.interleaver_bits != 0)
             config.interleaver_bits = 1;
-        // The two punctured columns are sure to be recovered once three parity columns are sent.
         // Base graph 1 has the narrower columns.
         for (const unsigned graph : {d_config.base_graph, 1u}) {
             config.base_graph = graph;
-            if (const std::size_t z = nr_layout(config).size; bits >= 2 * z && config.n >= bits + z)
+            if (nr_layout(config).decodes_alone())
                 return make(config, d_target);
         }
         return nullptr;

@@ -6,6 +6,7 @@
 #include "blocks/fec_definitions.h"
 #include "blocks/frame_block.h"
 #include "blocks/stock_codec.h"
+#include "kernels/common/llr_scale.h"
 #include "kernels/common/resizing.h"
 #include "kernels/mapping/level_estimator.h"
 
@@ -90,6 +91,9 @@ void bind_parts(py::module& module)
             return py::make_tuple(runs, found.consumed);
         });
 
+    module.def("estimate_llr_scale", [](const input<float>& values, std::size_t k) {
+        return estimate_llr_scale(view(values), k);
+    });
     py::class_<level_estimator>(module, "level_estimator")
         .def(py::init<std::vector<gr_complex>>())
         .def_readonly_static("update_symbols", &level_estimator::update_symbols)

@@ -1,8 +1,54 @@
 #include "status.h"
 
 #include <gnuradio/learnphy/ldpc.h>
+#include <gnuradio/learnphy/nr_transport.h>
 
 using namespace gr::learnphy;
+
+namespace {
+
+template <class Code>
+py::array_t<float> combined(const Code& code, const input<float>& llrs,
+                            const std::optional<input<float>>& before)
+{
+    output<float> sums(before ? before->size() : llrs.size() / code.n() * code.buffer_size());
+    without_gil([&, in = view(llrs), old = view(before)] {
+        std::fill(std::copy(old.begin(), old.end(), sums.span.begin()), sums.span.end(), 0);
+        code.combine(in, sums.span);
+    });
+    return sums.array;
+}
+
+void bind_transport_blocks(py::module& module)
+{
+    py::class_<nr_transport, codec, std::shared_ptr<nr_transport>>(module, "nr_transport")
+        .def(
+            py::init([](std::size_t k, std::size_t n, unsigned graph, unsigned version, unsigned qm,
+                        unsigned layers, std::size_t limit, const ldpc_decoding& decoding) {
+                return nr_transport::make({k, n, graph, version, qm, layers, limit, decoding});
+            }))
+        .def("base_graph", [](const nr_transport& self) { return self.code_block().base_graph(); })
+        .def("lifting_size",
+             [](const nr_transport& self) { return self.code_block().lifting_size(); })
+        .def("code_blocks", &nr_transport::code_blocks)
+        .def("buffer_size", &nr_transport::buffer_size)
+        .def("combine", &combined<nr_transport>)
+        .def("decode_blocks", [](nr_transport& self, const input<float>& llrs, bool is_combined) {
+            std::vector<decode_status> status(llrs.size() /
+                                              (is_combined ? self.buffer_size() : self.n()));
+            output<uint8_t> bits(status.size() * self.k()),
+                verdicts(status.size() * self.code_blocks());
+            without_gil([&, in = view(llrs)] {
+                if (is_combined)
+                    self.decode_combined(in, bits.span, status, verdicts.span);
+                else
+                    self.decode_blocks(in, bits.span, status, verdicts.span);
+            });
+            return py::make_tuple(with_status(bits.array, status), verdicts.array);
+        });
+}
+
+} // namespace
 
 void bind_ldpc_codes(py::module& module)
 {
@@ -33,22 +79,13 @@ void bind_ldpc_codes(py::module& module)
         .def("lifting_size", &nr_ldpc::lifting_size)
         .def("edges", &nr_ldpc::edges)
         .def("buffer_size", &nr_ldpc::buffer_size)
-        .def("combine",
-             [](const nr_ldpc& self, const input<float>& llrs,
-                const std::optional<input<float>>& before) {
-                 output<float> sums(before ? before->size()
-                                           : llrs.size() / self.n() * self.buffer_size());
-                 without_gil([&, in = view(llrs), old = view(before)] {
-                     std::fill(std::copy(old.begin(), old.end(), sums.span.begin()),
-                               sums.span.end(), 0);
-                     self.combine(in, sums.span);
-                 });
-                 return sums.array;
-             })
+        .def("combine", &combined<nr_ldpc>)
         .def("decode_combined", [](nr_ldpc& self, const input<float>& buffers) {
             std::vector<decode_status> status(buffers.size() / self.buffer_size());
             output<uint8_t> bits(status.size() * self.k());
             without_gil([&, in = view(buffers)] { self.decode_combined(in, bits.span, status); });
             return with_status(bits.array, status);
         });
+    module.def("make_shortened", &make_shortened);
+    bind_transport_blocks(module);
 }

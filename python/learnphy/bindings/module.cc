@@ -9,6 +9,7 @@ void bind_feedback(py::module&);
 void bind_statistics(py::module&);
 void bind_blocks(py::module&);
 void bind_user_models(py::module&);
+void bind_ofdm(py::module&);
 
 PYBIND11_MODULE(learnphy_python, module)
 {
@@ -26,4 +27,5 @@ PYBIND11_MODULE(learnphy_python, module)
     bind_statistics(module);
     bind_blocks(module);
     bind_user_models(module);
+    bind_ofdm(module);
 }

@@ -17,15 +17,13 @@ from .base import Code, Decoded
 from .ldpc import DECODER_KEYS, decoding
 
 
-class NrLdpc(Code):
-    """One code block of 5G NR. `base_graph` is 1 or 2, and `lifting_size` is the standard's Zc."""
+class SoftCombining(Code):
+    """A code of 5G NR, whose transmissions add up in a soft buffer."""
 
-    def __init__(
-        self, k: int, n: int, bg: int | None, rv: int, qm: int, **decoder_keys: Any
-    ) -> None:
-        super().__init__(lib.nr_ldpc(k, n, bg or 0, rv, qm, decoding(**decoder_keys)))
-        self.base_graph: int = self.kernel.base_graph()
-        self.lifting_size: int = self.kernel.lifting_size()
+    def __init__(self, kernel: Any) -> None:
+        super().__init__(kernel)
+        self.base_graph: int = kernel.base_graph()
+        self.lifting_size: int = kernel.lifting_size()
 
     def combine(self, llrs: ArrayLike, buffer: ArrayLike | None = None) -> Array:
         """Adds one transmission to a HARQ soft buffer, and returns the sum as a new buffer.
@@ -37,13 +35,22 @@ class NrLdpc(Code):
         before = None if buffer is None else self._checked(buffer)
         return like_frames(self.kernel.combine(soft, before), soft, size)
 
+    def _checked(self, buffer: ArrayLike) -> Array:
+        return as_llrs(buffer, self.kernel.buffer_size(), "a buffer of this k and bg")
+
+
+class NrLdpc(SoftCombining):
+    """One code block of 5G NR. `base_graph` is 1 or 2, and `lifting_size` is the standard's Zc."""
+
+    def __init__(
+        self, k: int, n: int, bg: int | None, rv: int, qm: int, **decoder_keys: Any
+    ) -> None:
+        super().__init__(lib.nr_ldpc(k, n, bg or 0, rv, qm, decoding(**decoder_keys)))
+
     def decode_combined(self, buffer: ArrayLike) -> Decoded:
         """Decodes a buffer from `combine`, and returns the same as `decode_with_status`."""
         soft = self._checked(buffer)
         return Decoded.shaped(self.kernel.decode_combined(soft), soft, self.k)
-
-    def _checked(self, buffer: ArrayLike) -> Array:
-        return as_llrs(buffer, self.kernel.buffer_size(), "a buffer of this k and bg")
 
 
 class AutoInterleaved(Code):
@@ -61,8 +68,8 @@ class AutoInterleaved(Code):
 
     def for_modulation(self, bits_per_symbol: int) -> Code:
         assert self.recipe
-        values = self.recipe.values | {"qm": bits_per_symbol}
-        return specs.Kind("code", [FAMILY]).build(FAMILY.spec(values), {})
+        family, values = self.recipe.family, self.recipe.values | {"qm": bits_per_symbol}
+        return specs.Kind("code", [family]).build(family.spec(values), {})
 
 
 def _parse_rate(text: str) -> Fraction:
@@ -123,6 +130,11 @@ def interleaver_hint(spec: str, bits_per_symbol: int) -> str | None:
 _K = specs.integer("k", 528, 1, 8448, "message bits; at most 3840 with bg=2")
 _N = specs.integer("n", 1056, 1, 2**18, "bits sent")
 _QM = specs.integer("qm", 1, 1, 10, "interleave for this many bits a symbol, or auto")
+RATE_MATCHING_KEYS = (
+    specs.integer("bg", None, 1, 2, "base graph; auto is the standard's choice"),
+    specs.integer("rv", 0, 0, 3, "redundancy version"),
+    replace(_QM, parse=lambda text: "auto" if text.lower() == "auto" else _QM.parse(text)),
+)
 
 FAMILY = specs.Family(
     "nr-ldpc",
@@ -131,9 +143,7 @@ FAMILY = specs.Family(
         _K,
         _N,
         specs.Key("rate", None, "k/n, such as 3/4; it sets n, or k if n is given", _parse_rate),
-        specs.integer("bg", None, 1, 2, "base graph; auto is the standard's choice"),
-        specs.integer("rv", 0, 0, 3, "redundancy version"),
-        replace(_QM, parse=lambda text: "auto" if text.lower() == "auto" else _QM.parse(text)),
+        *RATE_MATCHING_KEYS,
         *DECODER_KEYS,
     ),
     _build,

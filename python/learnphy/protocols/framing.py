@@ -24,16 +24,22 @@ class Framer:
     """The scrambler keeps the mean power at 1 for data that is mostly zeros."""
 
     def __init__(self, scrambler_seed: int, most_bits: int) -> None:
-        self._sequence = np.packbits(lib.random_bits(scrambler_seed, most_bits))
+        self._seed = scrambler_seed
+        self._sequence = np.packbits(lib.random_bits(scrambler_seed, most_bits + -most_bits % 8))
+
+    def _scrambled(self, packets: Array) -> Array:
+        sequence, size = self._sequence, packets.shape[1]
+        if size > len(sequence):  # a transport block's frame can be longer than `most_bits`
+            sequence = self._sequence = np.packbits(lib.random_bits(self._seed, 8 * size))
+        return packets ^ sequence[:size]
 
     def frame(self, bodies: Sequence[bytes], bits: int) -> Array:
         """uint8 [bodies, bits], unpacked."""
         size = -(-bits // 8)
         packets = b"".join([(body + _crc(body)).ljust(size, b"\0") for body in bodies])
-        scrambled = np.frombuffer(packets, np.uint8).reshape(-1, size) ^ self._sequence[:size]
+        scrambled = self._scrambled(np.frombuffer(packets, np.uint8).reshape(-1, size))
         return np.unpackbits(scrambled, 1, bits)
 
     def unframe(self, bits: Array) -> Array:
         """uint8 [packets, bits] -> the descrambled bytes of each, CRC and padding included."""
-        packed = np.packbits(bits, 1)
-        return packed ^ self._sequence[: packed.shape[1]]
+        return self._scrambled(np.packbits(bits, 1))

@@ -1,0 +1,104 @@
+id: learnphy_ofdm_transmitter
+label: OFDM Link Transmitter
+category: '[learnphy]/OFDM'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: string
+  default: nr-ldpc:k=528,n=1056
+  options: ['rsc-urc:n=960', 'rsc:n=960', 'uncoded:k=960', 'nr-ldpc:k=528,n=1056', 'nr-ldpc:k=8448,n=16896',
+    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100', 'turboae:k=100', 'turboae-binary:k=100',
+    'gaussian:k=8', 'gam:k=6']
+- id: mod
+  label: Modulation
+  dtype: string
+  default: qpsk
+  options: [bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32, ae8-rayleigh,
+    ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64, gam128, gam256,
+    gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
+    gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled, '']
+- id: fft_len
+  label: FFT Length
+  dtype: int
+  default: '64'
+- id: cp_len
+  label: Cyclic Prefix Length
+  dtype: int
+  default: '16'
+- id: occupied_carriers
+  label: Occupied Carriers
+  dtype: raw
+  default: None
+  hide: ${ 'part' if occupied_carriers is None else 'none' }
+- id: pilot_carriers
+  label: Pilot Carriers
+  dtype: raw
+  default: None
+  hide: ${ 'part' if pilot_carriers is None else 'none' }
+- id: pilot_symbols
+  label: Pilot Symbols
+  dtype: raw
+  default: None
+  hide: ${ 'part' if pilot_symbols is None else 'none' }
+- id: mtu
+  label: MTU (bytes)
+  dtype: int
+  default: '10000'
+  hide: part
+- id: amplitude
+  label: RMS Amplitude
+  dtype: real
+  default: '0.25'
+  hide: part
+- id: flush
+  label: Zeros After a Frame
+  dtype: int
+  default: '32'
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+
+inputs:
+- id: in
+  domain: message
+  optional: false
+
+outputs:
+- label: samples
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
+- ${ not mod or __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
+- ${ 16 <= fft_len <= 2048 and fft_len % 2 == 0 }
+- ${ 1 <= cp_len <= min(256, fft_len // 2) }
+- ${ 0 <= mtu <= 65535 }
+- ${ amplitude > 0 and flush >= 0 and len(length_tag) > 0 }
+
+templates:
+  imports: from gnuradio import learnphy
+  make: >-
+    learnphy.ofdm_transmitter(${code}, ${mod}, ${fft_len}, ${cp_len}, ${occupied_carriers},
+    ${pilot_carriers}, ${pilot_symbols}, ${mtu}, ${amplitude}, ${flush}, ${length_tag})
+
+documentation: |
+  Sends each packet as one OFDM frame: two sync words, a coded header, and the packet on any
+  link. Pick a spec from the list or type your own; `learnphy list` prints every name and key.
+
+  The carriers are given as in the stock OFDM Carrier Allocator. None is the stock layout, with
+  48 data carriers and 4 pilots.
+
+  in: PDUs of bytes, up to the MTU.
+  samples: the frames, each with a length tag. The zeros after a frame push it through the
+  filters that follow.
+
+  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
+
+file_format: 1
