@@ -9,7 +9,8 @@ parameters:
   dtype: string
   default: rsc-urc:n=960
   options: ['rsc-urc:n=960', 'rsc:n=960', 'uncoded:k=960', 'nr-ldpc:k=528,n=1056', 'nr-ldpc:k=8448,n=16896',
-    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100', 'turboae:k=100', 'turboae-binary:k=100',
+    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100',
+    'tbcc-lte:k=100', 'ca-polar:k=100', 'turboae:k=100', 'turboae-binary:k=100',
     'gaussian:k=8', 'gam:k=6']
 - id: mod
   label: Modulation

@@ -7,8 +7,8 @@
 namespace gr::learnphy {
 
 /*!
- * A stock FECAPI pair as a codec, which repeats bits evenly to reach `n`. A decoder that
- * takes floats gets the LLRs times `llr_scale`.
+ * A stock FECAPI pair as a codec, which repeats bits evenly to reach `n`. The decoder
+ * gets the LLRs as floats, times `llr_scale`.
  */
 LEARNPHY_API codec::sptr make_stock_codec(fec::generic_encoder::sptr encoder,
                                           fec::generic_decoder::sptr decoder, std::size_t n,

@@ -217,8 +217,16 @@ def make_table_turbo(
     iterations: int,
     stop_early: bool,
     heavy_tails: bool,
+    edges: Sequence[Sequence[_Reals]],
     /,
 ) -> symbol_codec: ...
+
+# short_codes.cc
+
+def make_tail_biting(k: int, polynomials: _Integers, sent: _Integers, /) -> codec: ...
+def make_crc_aided_polar(
+    length: int, information: _Integers, sent: _Integers, shortened: _Integers, list_size: int, /
+) -> codec: ...
 
 # bursts.cc
 

@@ -12,6 +12,7 @@ from .channels.flat import Channel
 from .channels.user_channels import ChannelLike, UserChannel
 from .codes import (
     aic,
+    ca_polar,
     codebooks,
     harq,
     ldpc,
@@ -20,6 +21,7 @@ from .codes import (
     rsc,
     rsc_urc,
     stock,
+    tail_biting,
     turbo,
     turboae,
     uncoded,
@@ -63,7 +65,9 @@ CODES = Kind(
         turboae.FAMILY,
         turboae.BINARY_FAMILY,
         *turbo.FAMILIES,
-        *stock.FAMILIES,
+        ca_polar.FAMILY,
+        stock.FAMILY,
+        *tail_biting.FAMILIES,
         *codebooks.FAMILIES,
         user_codes.ONNX_FAMILY,
         _from_python(lambda model: block_code(model)),

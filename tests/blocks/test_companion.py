@@ -103,29 +103,33 @@ def test_example_compiles_and_runs(example, tmp_path, environment, compiled):
     arguments = ["--port", str(port)] if "udp" in example.name else []
     if "radio" in example.name:
         (tmp_path / "in").write_bytes(bytes(5000))
-        rates = ["--sample-rate", "2M", "--symbol-rate", "500k"]
+        rates = ["--sample-rate", "2M", "--symbol-rate", "500k" if example in EXAMPLES else "1M"]
         learnphy_command("tx", "in", "-o", "air.cf32", *rates, cwd=tmp_path)
         arguments = ["--device", "driver=loopfile,path=air.cf32", "--freq", "1G"]
     process = subprocess.Popen(
         [sys.executable, script, *arguments],
         cwd=tmp_path,
-        env=environment,
+        env=environment | {"PYTHONUNBUFFERED": "1"},
         text=True,
-        stdout=subprocess.PIPE,
+        stdout=(log := (tmp_path / "log").open("w+")),
         stderr=subprocess.STDOUT,
     )
-    is_endless = "bits wrong" not in text
+    is_endless, printed = "bits wrong" not in text, (tmp_path / "log").read_text
     if is_endless:
         try:
             wait_until(lambda: process.poll() is not None or takes_ctrl_c(process.pid))
             time.sleep(2)
-            assert process.poll() is None, process.stdout.read()
+            assert process.poll() is None, printed()
+            if "radio_receiver" in example.name:
+                wait_until(lambda: printed().count("snr_db") >= 4)
             if "udp" in example.name:
                 data = DATAGRAM if example in EXAMPLES else DATAGRAM[:1500]
                 assert echoed(data, port) == data
         finally:
             process.send_signal(signal.SIGINT)
-    output = process.communicate(timeout=60)[0]
+    with log:
+        process.wait(60)
+    output = printed()
     assert process.returncode == 0 and "Traceback" not in output and " :error:" not in output, (
         output
     )
@@ -140,12 +144,8 @@ def test_example_compiles_and_runs(example, tmp_path, environment, compiled):
 
 
 @pytest.fixture(scope="module")
-def radio_examples(tmp_path_factory, environment):
-    return [
-        [sys.executable, compiled(example, tmp_path_factory.mktemp("example"), environment)]
-        for example in EXAMPLES
-        if "radio" in example.name
-    ]
+def radio_examples(compiled):
+    return [[sys.executable, compiled(x)] for x in EXAMPLES if "radio" in x.name]
 
 
 @pytest.mark.parametrize("driver", ["hackrf", "plutosdr", "lime", "bladerf"])

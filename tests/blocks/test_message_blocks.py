@@ -81,7 +81,8 @@ def test_no_malformed_message_counts_as_a_fault(name):
     ]
     vectors = [*map(pmt.cdr, (BYTES, SYMBOLS)), pmt.make_u8vector(0, 0), pmt.make_c32vector(0, 0)]
     messages = values + [pmt.cons(x, y) for x in metadata + values for y in vectors]
-    run_until_idle(block, itertools.product(list(block.msg_handlers), messages))
+    ports = [port for port in block.msg_handlers if str(port) != "system"]  # the scheduler's own
+    run_until_idle(block, itertools.product(ports, messages))
     assert block.error is None and block.dropped_messages() > len(values)
 
 

@@ -1,4 +1,4 @@
-"""The baselines: turbo codes, and GNU Radio's polar and tail-biting codes."""
+"""The turbo codes and GNU Radio's polar code, as baselines."""
 
 import numpy as np
 import pytest
@@ -79,19 +79,21 @@ def test_a_list_size_that_would_crash_the_stock_decoder_is_refused():
         learnphy.code("polar:list_size=3")
 
 
-@pytest.mark.parametrize(("spec", "most"), [("polar", 2e-3), ("tbcc:n=300", 2e-3), ("tbcc", 5e-2)])
-def test_the_stock_codes_correct_errors(spec, most, rng):
-    assert ber(spec, 2, 500, rng) < most  # a tenth of the bits arrive wrong
+def test_the_stock_polar_code_corrects_errors(rng):
+    assert ber("polar", 2, 500, rng) < 2e-3  # a tenth of the bits arrive wrong
 
 
-def test_tbcc_is_the_stock_code(rng):
-    bits = random_bits(rng, 3, 100)
-    stock = fec.cc_encoder.make(100, 7, 2, [109, 79], 0, fec.CC_TAILBITING, False)
-    expected = through(fec.encoder(stock, 1, 1), [bits], np.uint8)
-    np.testing.assert_array_equal(learnphy.code("tbcc").encode(bits).ravel(), expected)
-
-
-@pytest.mark.parametrize("spec", ["turbo-lte:k=8", "turbo-757:k=33", "polar:k=8", "tbcc:k=37"])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "turbo-lte:k=8",
+        "turbo-757:k=33",
+        "polar:k=8",
+        "tbcc:k=37",
+        "tbcc-lte:k=8",
+        "ca-polar:k=20,n=70",
+    ],
+)
 def test_extreme_llrs_leave_no_mark_and_fecapi_agrees(spec, rng):
     code = learnphy.code(spec)
     code.decode(rng.choice(EXTREMES, (40, code.n)))

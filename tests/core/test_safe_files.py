@@ -1,6 +1,7 @@
 """Whatever goes wrong, no command leaves half a file or harms an older one."""
 
 import ctypes
+import re
 import shutil
 import subprocess
 import sys
@@ -20,7 +21,7 @@ WRITERS = {
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture
@@ -42,7 +43,8 @@ def as_a_plain_user():
 def test_a_write_that_fails_half_way(arguments, folder):
     # The limit on file size would stop GNU Radio's buffers too, so it begins with the first write.
     script = (
-        "from gnuradio.learnphy import cli, files; from resource import RLIMIT_FSIZE, setrlimit\n"
+        "from gnuradio.learnphy import cli; from gnuradio.learnphy.core import files\n"
+        "from resource import RLIMIT_FSIZE, setrlimit\n"
         "write = files.PendingFile.write_at\n"
         "files.PendingFile.write_at = lambda *x: setrlimit(RLIMIT_FSIZE, (12, 12)) or write(*x)\n"
         "cli.main()"
@@ -58,7 +60,7 @@ def test_a_file_that_may_not_be_written(arguments, folder):
     name, before = WRITERS[arguments][-1], contents(folder)
     (folder / name).chmod(0o444)
     done = learnphy(*arguments.split(), status=2, cwd=folder, preexec_fn=as_a_plain_user)
-    assert f"{name}: Permission denied" in done.stderr and contents(folder) == before
+    assert re.search(f"{name}: .*Permission denied", done.stderr) and contents(folder) == before
 
 
 @pytest.mark.parametrize("arguments", ["send in -o out", "tx in -o out.cf32"])

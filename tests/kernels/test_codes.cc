@@ -1,3 +1,5 @@
+#include "../../lib/kernels/polar/crc_aided_polar.h"
+#include "../../lib/kernels/trellis/tail_biting.h"
 #include "support.h"
 
 #include <doctest.h>
@@ -10,6 +12,7 @@
 #include <gnuradio/learnphy/turbo.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace {
 
@@ -104,6 +107,23 @@ TEST_CASE("LDPC codes mend noise")
     }
 }
 
+TEST_CASE("short codes mend noise")
+{
+    polar_layout layout{128, {}, std::vector<uint32_t>(128), {}};
+    std::iota(layout.sent.begin(), layout.sent.end(), 0);
+    for (const uint32_t input : layout.sent)
+        if (__builtin_popcount(input) >= 5) // a Reed-Muller code
+            layout.information.push_back(input);
+    FOR_EACH_TARGET(target)
+    {
+        CAPTURE(target.name());
+        for (const unsigned paths : {1, 2, 4, 8, 16, 32})
+            check_mends(*make_crc_aided_polar(layout, paths, target), 0.5f);
+        check_mends(*make_tail_biting(64, {0133, 0171}, layout.sent, target), 0.3f);
+        check_mends(*make_tail_biting(43, {0133, 0171, 0165}, layout.sent, target), 0.4f);
+    }
+}
+
 TEST_CASE("codes that make their own symbols mend noise")
 {
     std::vector<std::vector<float>> tables;
@@ -119,6 +139,15 @@ TEST_CASE("codes that make their own symbols mend noise")
             check_mends(*make_table_turbo(
                             {tables, 2, make_s_random(41, 4).order, 6, true, heavy_tails}, target),
                         0.3f);
+        check_mends(*make_table_turbo({tables,
+                                       2,
+                                       make_s_random(41, 4).order,
+                                       6,
+                                       true,
+                                       false,
+                                       {tables, tables, tables, tables}},
+                                      target),
+                    0.15f);
         for (const unsigned k : {1, 5, 10})
             check_mends(*make_codebook(gaussian_words(k, 4 * k + 3, 0), k, 2, target), 0.1f);
     }

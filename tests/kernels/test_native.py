@@ -52,6 +52,7 @@ def test_the_kernels_include_one_way():
         "mapping": {"common"},
         "trellis": {"common", "mapping"},
         "ldpc": {"common"},
+        "polar": {"common"},
         "source_coding": {"common"},
         "ofdm": {"common", "ldpc", "mapping"},
         "packets": {"common", "ldpc"},

@@ -29,14 +29,14 @@ struct turbo_config {
 LEARNPHY_API codec::sptr make_turbo(const turbo_config& config, simd_target target = simd_target());
 
 /*!
- * \brief A TurboAE encoder as tables, with an iterative tail-biting BCJR decoder.
+ * \brief A TurboAE encoder as tables, with an iterative BCJR decoder.
  *
  * Each table is one stream of outputs: the last on the interleaved message, the others on the
  * message itself. Output t is the entry for the window of bits that ends at t + delay, with the
  * last bit lowest, and wrapping around the frame. Each step sends all its streams together.
  */
 struct table_turbo_config {
-    std::vector<std::vector<float>> tables; //!< 2 or 3, each of 4 to 128 entries
+    std::vector<std::vector<float>> tables; //!< 2 or 3, each of 4 to 512 entries
     std::size_t delay = 0;
     //! Bit i of the interleaved message is bit `order[i]` of the message. Its length is k.
     std::vector<uint32_t> order;
@@ -44,9 +44,14 @@ struct table_turbo_config {
     bool stop_early = true;
     //! Assume Student's t noise with 3 degrees of freedom, not Gaussian.
     bool heavy_tails = false;
+    //! For an encoder that pads the frame, and does not wrap around it: the tables of the first
+    //! `delay` outputs, and then of the last `delay`. Bits before the frame count as 0, and the
+    //! last outputs all take the frame's last window.
+    std::vector<std::vector<std::vector<float>>> edges = {};
 };
 
-//! The code of `config`, with k from 8 to 8192, and n = k times the number of tables.
+//! The code of `config`, with k from 8 to 8192, and n = k times the number of tables. k times the
+//! size of a table is at most 2^20.
 LEARNPHY_API symbol_codec::sptr make_table_turbo(const table_turbo_config& config,
                                                  simd_target target = simd_target());
 

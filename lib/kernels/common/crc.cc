@@ -101,6 +101,12 @@ crc::crc(unsigned size, uint32_t polynomial)
     d_multipliers = {x_to_the(512 + 63), x_to_the(512 - 1), x_to_the(128 + 63), x_to_the(128 - 1)};
 }
 
+const crc& crc::crc11()
+{
+    static const crc table(11, 0x621);
+    return table;
+}
+
 const crc& crc::crc16()
 {
     static const crc table(16, 0x1021);

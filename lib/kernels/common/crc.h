@@ -13,6 +13,7 @@ class crc
 {
 public:
     //! The polynomials of TS 38.212 section 5.1.
+    static const crc& crc11();
     static const crc& crc16();
     static const crc& crc24a();
     static const crc& crc24b();

@@ -41,6 +41,15 @@ HWY_INLINE void store_at(floats value, float* array, std::size_t index)
     hn::Store(value, df, array + index * lanes);
 }
 
+//! Lane i of a mask of up to 16 lanes, as bit i.
+template <class Tag>
+HWY_INLINE uint32_t mask_bits(Tag tag, hn::Mask<Tag> mask)
+{
+    uint8_t bytes[8] = {};
+    hn::StoreMaskBits(tag, mask, bytes);
+    return bytes[0] | bytes[1] << 8;
+}
+
 HWY_INLINE floats clamp(floats x, float low, float high)
 {
     return hn::Min(hn::Max(x, splat(low)), splat(high));

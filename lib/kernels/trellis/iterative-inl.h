@@ -67,12 +67,7 @@ struct a_posteriori {
     }
 
     //! Bit i is set if lane i has an unreliable bit.
-    HWY_INLINE uint32_t unreliable_lanes() const
-    {
-        uint8_t bytes[8] = {};
-        hn::StoreMaskBits(df, unreliable, bytes);
-        return bytes[0] | bytes[1] << 8;
-    }
+    HWY_INLINE uint32_t unreliable_lanes() const { return mask_bits(df, unreliable); }
 
     static HWY_INLINE void hard_decisions(const float* soft_bit, std::size_t lane, std::size_t k,
                                           uint8_t* bits)

@@ -13,7 +13,7 @@
 namespace gr::learnphy {
 
 //! The longest window of message bits, which is the constraint length.
-constexpr unsigned max_window = 7;
+constexpr unsigned max_window = 9;
 
 struct table_turbo_state {
     table_turbo_config config;
@@ -27,6 +27,16 @@ struct table_turbo_state {
         aligned_vector<float> likelihoods, extrinsic, boundary_metrics;
     } components[2];
     aligned_vector<float> posterior, stored_metrics;
+
+    bool wraps_around() const { return config.edges.empty(); }
+
+    const std::vector<std::vector<float>>& tables_of(std::size_t output) const
+    {
+        const std::size_t to_end = config.order.size() - output;
+        return wraps_around() || (output >= config.delay && to_end > config.delay)
+                   ? config.tables
+                   : config.edges[output < config.delay ? output : 2 * config.delay - to_end];
+    }
 };
 
 struct table_turbo_job {
@@ -105,10 +115,13 @@ public:
     {
         d_job.fetch(frame);
         const std::size_t last = self.config.tables.size() - 1;
-        for (std::size_t output = 0; output < d_k; ++output) {
-            const std::size_t at = (output + self.config.delay) % d_k * d_branches * lanes + lane;
-            channel_likelihoods(output, 0, last, &self.components[0].likelihoods[at]);
-            channel_likelihoods(output, last, last + 1, &self.components[1].likelihoods[at]);
+        // With padding, the first steps have no output and stay at 1, and the last has several.
+        const std::size_t delay = self.config.delay, steps = d_k - delay * !self.wraps_around();
+        for (std::size_t output = 0; output < steps; ++output) {
+            const std::size_t at = (output + delay) % d_k * d_branches * lanes + lane;
+            const range outputs{output, output + 1 == steps ? d_k : output + 1};
+            channel_likelihoods(outputs, {0, last}, &self.components[0].likelihoods[at]);
+            channel_likelihoods(outputs, {last, last + 1}, &self.components[1].likelihoods[at]);
         }
         for (auto* reset : {&self.components[1].extrinsic, &self.components[0].boundary_metrics,
                             &self.components[1].boundary_metrics, &self.posterior})
@@ -145,24 +158,37 @@ public:
     }
 
 private:
+    struct range {
+        std::size_t first, end;
+    };
+
     /*!
      * One step's channel likelihoods, relative to the largest. Student's t with 3 degrees of
      * freedom and variance 1 has the log-density -2 ln(1 + x^2). The lanes run across branches
      * here, so the results are stored one by one.
      */
-    void channel_likelihoods(std::size_t output, std::size_t first_stream, std::size_t end_stream,
-                             float* to) const
+    void channel_likelihoods(range outputs, range streams, float* to) const
     {
         // The floor keeps products of likelihoods within a float's range.
         constexpr float min_log_likelihood = -30;
         HWY_ALIGN float log_likelihoods[1 << max_window];
+        struct term {
+            const float* table;
+            float gain, value;
+        } terms[2 * max_window];
+        std::size_t count = 0;
+        for (std::size_t output = outputs.first; output < outputs.end; ++output)
+            for (std::size_t stream = streams.first; stream < streams.end; ++stream) {
+                const std::size_t i = output * self.config.tables.size() + stream;
+                terms[count++] = {self.tables_of(output)[stream].data(), self.gains[i],
+                                  self.values[i]};
+            }
         floats best = splat(-1e38f);
         for (unsigned b = 0; b < d_branches; b += lanes) {
             floats log_likelihood = splat(0);
-            for (std::size_t stream = first_stream; stream < end_stream; ++stream) {
-                const std::size_t i = output * self.config.tables.size() + stream;
-                const floats error = hn::NegMulAdd(hn::LoadU(df, &self.config.tables[stream][b]),
-                                                   splat(self.gains[i]), splat(self.values[i]));
+            for (std::size_t i = 0; i < count; ++i) {
+                const floats error = hn::NegMulAdd(hn::LoadU(df, terms[i].table + b),
+                                                   splat(terms[i].gain), splat(terms[i].value));
                 log_likelihood =
                     self.config.heavy_tails
                         ? hn::MulAdd(log_ratio(hn::MulAdd(error, error, splat(1)), splat(1)),
@@ -181,7 +207,8 @@ private:
             to[b * lanes] = log_likelihoods[b];
     }
 
-    //! Tail-biting BCJR: each pass starts from the state metrics that the previous one ended with.
+    //! On a frame that wraps around, each pass starts from the state metrics that the previous one
+    //! ended with. A padded frame starts in state 0, and ends anywhere.
     template <unsigned Window>
     HWY_NOINLINE void half_iteration(unsigned index)
     {
@@ -192,7 +219,7 @@ private:
         auto& component_state = self.components[index];
         const trellis_type graph;
         forward_backward<probability, trellis_type> recursion(graph, false);
-        for (unsigned s = 0; s < trellis_type::states(); ++s) {
+        for (unsigned s = 0; s < trellis_type::states() && self.wraps_around(); ++s) {
             recursion.alpha[s] = load_at(component_state.boundary_metrics.data(), 2 * s);
             recursion.beta[s] = load_at(component_state.boundary_metrics.data(), 2 * s + 1);
         }
@@ -235,20 +262,30 @@ unsigned checked_window(const table_turbo_config& config)
     in_range("the number of tables", config.tables.size(), 2, 3);
     const std::size_t entries =
         in_range("the size of a table", config.tables[0].size(), 4, 1 << max_window);
-    for (const auto& table : config.tables) {
-        if (table.size() != entries || entries & (entries - 1))
-            refuse("the tables must all have one size, which is a power of two");
-        for (const float entry : table)
-            in_range("an entry of a table", entry, -100, 100);
-    }
-    std::vector<bool> taken(in_range("k", config.order.size(), 8, 8192));
+    const auto check = [&](const std::vector<std::vector<float>>& tables) {
+        check_size("an output", tables.size(), config.tables.size());
+        for (const auto& table : tables) {
+            if (table.size() != entries || entries & (entries - 1))
+                refuse("the tables must all have one size, which is a power of two");
+            for (const float entry : table)
+                in_range("an entry of a table", entry, -100, 100);
+        }
+    };
+    check(config.tables);
+    std::for_each(config.edges.begin(), config.edges.end(), check);
+    const unsigned window = __builtin_ctz(entries);
+    std::vector<bool> taken(in_range("k", config.order.size(), std::max(8u, window),
+                                     std::min<std::size_t>(8192, (1 << 20) / entries)));
     for (const uint32_t bit : config.order) {
         if (bit >= taken.size() || taken[bit])
             refuse("the interleaver is not a permutation");
         taken[bit] = true;
     }
-    in_range("the delay", config.delay, 0, max_window);
-    return __builtin_ctz(entries);
+    in_range("the delay", config.delay, 0, 7);
+    if (!config.edges.empty())
+        check_size("edges", config.edges.size(),
+                   in_range("twice the delay", 2 * config.delay, 0, window));
+    return window;
 }
 
 class table_turbo : public symbol_codec
@@ -258,10 +295,13 @@ public:
     {
         d_state.window = checked_window(config);
         d_state.config = config;
-        for (auto& table :
-             d_state.config.tables) // repeats fill a vector that is wider than a table
-            for (std::size_t i = 0; table.size() < max_vector_bytes / sizeof(float); ++i)
-                table.push_back(table[i]);
+        const auto fill_a_vector = [](std::vector<std::vector<float>>& tables) {
+            for (auto& table : tables)
+                for (std::size_t i = 0; table.size() < max_vector_bytes / sizeof(float); ++i)
+                    table.push_back(table[i]);
+        };
+        fill_a_vector(d_state.config.tables);
+        std::for_each(d_state.config.edges.begin(), d_state.config.edges.end(), fill_a_vector);
         d_state.components[0].order.resize(k());
         std::iota(d_state.components[0].order.begin(), d_state.components[0].order.end(), 0);
         d_state.components[1].order = config.order;
@@ -287,6 +327,22 @@ private:
                 if (taken >= window)
                     outputs[(taken - window) * streams + stream] = table[bits];
             }
+            if (!d_state.wraps_around())
+                encode_edges(message, order, stream, outputs);
+        }
+    }
+
+    void encode_edges(const uint8_t* message, const uint32_t* order, std::size_t stream,
+                      float* outputs) const
+    {
+        const std::size_t delay = d_state.config.delay, streams = d_state.config.tables.size();
+        for (std::size_t edge = 0; edge < 2 * delay; ++edge) {
+            const std::size_t output = edge < delay ? edge : k() - 2 * delay + edge;
+            const std::size_t end = std::min(output + delay + 1, k());
+            std::size_t bits = 0;
+            for (std::size_t i = end - std::min<std::size_t>(end, d_state.window); i < end; ++i)
+                bits = 2 * bits + (message[order[i]] & 1);
+            outputs[output * streams + stream] = d_state.config.edges[edge][stream][bits];
         }
     }
 

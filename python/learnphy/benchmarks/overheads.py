@@ -57,8 +57,8 @@ def run_command(*arguments: object) -> tuple[float, float]:
     """The seconds and the peak megabytes of a `learnphy` in a process of its own."""
     # A child's own peak begins at the size of its parent, so it is read from within.
     script = (
-        "from gnuradio.learnphy.cli import main; main(); "
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+        "from gnuradio.learnphy.cli import main\ntry: main()\n"
+        "finally: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     started = time.perf_counter()
     done = subprocess.run(

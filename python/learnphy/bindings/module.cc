@@ -4,6 +4,7 @@ void bind_basics(py::module&);
 void bind_trellis_codes(py::module&);
 void bind_ldpc_codes(py::module&);
 void bind_turbo_codes(py::module&);
+void bind_short_codes(py::module&);
 void bind_bursts(py::module&);
 void bind_feedback(py::module&);
 void bind_statistics(py::module&);
@@ -22,6 +23,7 @@ PYBIND11_MODULE(learnphy_python, module)
     bind_trellis_codes(module);
     bind_ldpc_codes(module);
     bind_turbo_codes(module);
+    bind_short_codes(module);
     bind_bursts(module);
     bind_feedback(module);
     bind_statistics(module);

@@ -50,7 +50,8 @@ void bind_turbo_codes(py::module& module)
 
     module.def("make_table_turbo", [](std::vector<std::vector<float>> tables, std::size_t delay,
                                       std::vector<uint32_t> order, int iterations, bool stop_early,
-                                      bool heavy_tails) {
-        return make_table_turbo({tables, delay, order, iterations, stop_early, heavy_tails});
+                                      bool heavy_tails,
+                                      std::vector<std::vector<std::vector<float>>> edges) {
+        return make_table_turbo({tables, delay, order, iterations, stop_early, heavy_tails, edges});
     });
 }

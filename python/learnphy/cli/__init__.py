@@ -34,6 +34,7 @@ COMMANDS = {
     "reproduce": "reproduce",
     "train": "train",
     "learn": "learn",
+    "import": "importing",
     "list": "listing",
     "capacity": "capacity",
     "exit-chart": "exit_chart",

@@ -1,7 +1,7 @@
-"""GNU Radio's own polar and tail-biting convolutional codes, as baselines.
+"""GNU Radio's own polar code, as a baseline.
 
-Each has fixed lengths, so evenly spaced bits are repeated to reach n. Below the least sizes
-here, the stock decoders give wrong answers or read past their input.
+Its length is a power of two, so evenly spaced bits are repeated to reach n. Below the least sizes
+here, the stock decoder gives wrong answers or reads past its input.
 """
 
 import math
@@ -13,8 +13,6 @@ from .base import Code
 #: The polarisation weight (beta expansion) construction: bit i of an input's index adds
 #: 1000 x 2^(i/4) to its reliability.
 _POLARISATION_WEIGHTS = (1000, 1189, 1414, 1682, 2000, 2378, 2828, 3364, 4000, 4757, 5657, 6727)
-#: The usual code of 64 states: 133 and 171 in octal, bit-reversed as GNU Radio takes them.
-_CONSTRAINT_LENGTH, _POLYNOMIALS = 7, [109, 79]
 
 
 def _polar(k: int, n: int | None, list_size: int) -> Code:
@@ -37,39 +35,16 @@ def _polar(k: int, n: int | None, list_size: int) -> Code:
     return Code(lib.make_stock_codec(encoder, decoder, n, 1 / math.log(9)))
 
 
-def _tbcc(k: int, n: int | None) -> Code:
-    from gnuradio import fec
-
-    shape = k, _CONSTRAINT_LENGTH, 2, _POLYNOMIALS
-    encoder = fec.cc_encoder.make(*shape, 0, fec.CC_TAILBITING, False)
-    decoder = fec.cc_decoder.make(*shape, 0, -1, fec.CC_TAILBITING, False)
-    return Code(lib.make_stock_codec(encoder, decoder, n or 2 * k, 1))
-
-
-FAMILIES = [
-    specs.Family(
-        "polar",
-        "GNU Radio's polar code and list decoder, with no CRC",
-        (
-            specs.integer("k", 100, 8, 4095, "message bits"),
-            specs.integer("n", None, 32, 16384, "bits sent; auto is 3k"),
-            specs.integer("list_size", 8, 2, 32, "paths that the decoder keeps"),
-        ),
-        _polar,
-        builds=Code,
-        air_number=9,
-        air_fields={"k": 12, "n": 15},
+FAMILY = specs.Family(
+    "polar",
+    "GNU Radio's polar code and list decoder, with no CRC",
+    (
+        specs.integer("k", 100, 8, 4095, "message bits"),
+        specs.integer("n", None, 32, 16384, "bits sent; auto is 3k"),
+        specs.integer("list_size", 8, 2, 32, "paths that the decoder keeps"),
     ),
-    specs.Family(
-        "tbcc",
-        "GNU Radio's tail-biting convolutional code of rate 1/2",
-        (
-            specs.integer("k", 100, 36, 8192, "message bits"),
-            specs.integer("n", None, 72, 65536, "bits sent; auto is 2k, and more repeats some"),
-        ),
-        _tbcc,
-        builds=Code,
-        air_number=10,
-        air_fields={"k": 14, "n": 17},
-    ),
-]
+    _polar,
+    builds=Code,
+    air_number=9,
+    air_fields={"k": 12, "n": 15},
+)

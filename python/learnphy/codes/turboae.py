@@ -5,6 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..core import specs
 from ..core.arrays import Array
 from ..core.errors import require
@@ -12,16 +14,28 @@ from ..core.files import file_error
 from ..core.weights import MODELS
 from ..native import lib
 from ..nn.turboae.files import Saved, interleaver
+from ..nn.turboae.sizes import MAX_WINDOW
 from .symbol_code import SymbolCode
 
 
 def table_code(
-    tables: Array, k: int, iterations: int, heavy_tails: bool, stop_early: bool = True
+    tables: Array,
+    k: int,
+    iterations: int,
+    heavy_tails: bool,
+    stop_early: bool = True,
+    order: Array | None = None,
 ) -> SymbolCode:
-    """`tables` is [streams, 2^window]. A window is centred on its output."""
-    delay = (tables.shape[1].bit_length() - 2) // 2
+    """`tables` is [streams, 2^window] if the encoder wraps around the frame.
+
+    If it pads with zeros, it is [window, streams, 2^window], with the table of each place near an
+    end around the usual one. A window is centred on its output.
+    """
+    delay, places = (tables.shape[-1].bit_length() - 2) // 2, tables.tolist()
+    usual, edges = (places, []) if tables.ndim == 2 else (places.pop(len(places) // 2), places)
+    order = interleaver(k) if order is None else order
     kernel = lib.make_table_turbo(
-        tables.tolist(), delay, interleaver(k).tolist(), iterations, stop_early, heavy_tails
+        usual, delay, order.tolist(), iterations, stop_early, heavy_tails, edges
     )
     return SymbolCode.compiled(kernel)
 
@@ -31,6 +45,8 @@ def saved_model(binary: bool, model: str | None = None, weights: str | None = No
         raise ValueError("model and weights both choose the networks: give only one")
     name = "binary" if binary else model
     saved = Saved.read(Path(weights) if weights else MODELS / f"turboae-{name}.safetensors")
+    if saved.record.get("either_output"):  # a checkpoint does not say which it was trained for
+        saved.record["sizes"]["binary"] = binary
     if bool(saved.record["sizes"].get("binary")) != binary:
         raise saved.error(f"it is for the code {'turboae' if binary else 'turboae-binary'}")
     return saved
@@ -39,10 +55,12 @@ def saved_model(binary: bool, model: str | None = None, weights: str | None = No
 def _build(binary: bool, weights: str | None, model: str | None = None, **keys: Any) -> SymbolCode:
     saved = saved_model(binary, model, weights)
     code = _with_decoder(saved, **keys)
-    encoder = [
+    signal = [
         saved.tensors[name].tobytes() for name in sorted(saved.tensors) if ".encoder." in name
     ]
-    code.signal_digest = hashlib.sha256(b"".join(encoder)).digest()
+    if (order := saved.own_interleaver(code.k)) is not None:
+        signal += [order.astype("<u2").tobytes(), bytes([binary])]
+    code.signal_digest = hashlib.sha256(b"".join(signal)).digest()
     return code
 
 
@@ -54,14 +72,21 @@ def _with_decoder(
         from .neural_turboae import NeuralTurboAE
 
         return NeuralTurboAE(saved, k, iters, stop_early)
-    tables = saved.tensors.get("tables")
-    if tables is None or tables.ndim != 2:
+    order, padded = saved.own_interleaver(k), saved.tensors.get("padded_tables")
+    tables = saved.tensors.get("tables", padded)
+    if tables is None or tables.ndim != (2 if padded is None else 3) or not tables.size:
         raise file_error(
             saved.path,
-            "only an interleaved, circular CNN encoder with a window of up to 7 bits becomes "
-            "tables. Use decoder=neural",
+            f"it has no tables for a BCJR, which needs an interleaved CNN encoder with a window "
+            f"of up to {MAX_WINDOW} bits. Use decoder=neural",
         )
-    return table_code(tables, k, iters or 12, bool(saved.record.get("heavy_tails")), stop_early)
+    if padded is not None:
+        if saved.record.get("k") != k:  # the ends' share of the power depends on k
+            raise file_error(saved.path, f"its tables are not for k = {k}. Use decoder=neural")
+        if saved.record["sizes"].get("binary"):
+            tables = np.where(tables >= 0, 1.0, -1.0)
+    heavy_tails = bool(saved.record.get("heavy_tails"))
+    return table_code(tables, k, iters or 12, heavy_tails, stop_early, order)
 
 
 _KEYS = (

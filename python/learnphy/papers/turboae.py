@@ -35,7 +35,7 @@ def _curves(
     for code in codes:
         if "neural" in code and not study.has_torch:
             continue
-        k, is_slow = registry.code(code).k, "neural" in code or code.startswith("polar")
+        k, is_slow = registry.code(code).k, "neural" in code or "polar" in code
         quick, full = (1500, 400_000) if is_slow else (4_000_000 // k, 300_000_000 // k)
         effort = study.effort((30, quick), (100, full))
         curves[code] = study.curve(Experiment(code, _mod(code), channel), snrs, effort)
@@ -70,7 +70,7 @@ def _compare(
 
 def _awgn(study: Study) -> None:
     codes = ["turboae", "turboae:decoder=neural", "turboae-binary", "turbo-757", "turbo-lte"]
-    codes += [_LDPC.format(300), "polar:k=100,n=300", "tbcc:k=100,n=300"]
+    codes += [_LDPC.format(300), "ca-polar:k=100,n=300,list_size=32", "tbcc-lte:k=100"]
     curves, rows = _curves(study, codes, [-1, -0.5, 0, 0.5, 1, 1.5, 2][:: study.either(2, 1)]), []
     with study.figure(
         "awgn", "Rate 1/3 and k = 100 (Figures 1 and 12). Stars are the authors'."

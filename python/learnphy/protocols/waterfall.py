@@ -20,6 +20,7 @@ _BOTTOM = 0.7
 #: A curve that falls by less than this factor in a step gets wider steps.
 _SHALLOW = 1.4
 _MOST_BURSTS_A_ROUND = 256
+_PROBE_BURSTS = 8
 
 
 @dataclass(frozen=True)
@@ -107,12 +108,14 @@ class WaterfallSearch:
             if not (left := [index for index in range(len(self._links)) if index not in tops]):
                 return
             attenuation_db = (level - 1) * _COARSE
-            yield Round(
-                self.probe, self._senders[self.probe], level, attenuation_db, range(2), left
-            )
-            for index in left:
-                if self._rate(self.probe, index, level, "bler") >= _TOP:
-                    tops[index] = attenuation_db
+            sender = self._senders[self.probe]
+            # An overflow can take a whole round, so a failure must repeat to count.
+            for first in range(0, _PROBE_BURSTS, 2):
+                if left:
+                    numbers = range(first, first + 2)
+                    yield Round(self.probe, sender, level, attenuation_db, numbers, left)
+                left = [i for i in left if self._rate(self.probe, i, level, "bler") >= _TOP]
+            tops |= dict.fromkeys(left, attenuation_db)
 
     def _curves(self, tops: dict[int, float]) -> Iterator[Round]:
         goal, step, before = self._goal, _FINE, dict[int, float]()

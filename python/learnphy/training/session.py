@@ -33,6 +33,12 @@ def _usable(device: str) -> torch.device:
     return chosen
 
 
+def recipe_of(checkpoint: Path) -> str | None:
+    if not checkpoint.exists():
+        return None
+    return read_weights(checkpoint, "checkpoint", _REMEDY)[1].get("recipe")
+
+
 class Session:
     """Numbers the steps of a run. Each has its own seed, so a resumed run equals an unbroken one.
 

@@ -4,11 +4,15 @@ from typing import Any
 
 import torch
 from torch import Tensor, nn
+from torch.nn.functional import elu
 
 from ...native import lib
 from ..networks import bit_table
 from .layers import Convolutions, Recurrent
 from .sizes import Sizes
+
+#: The C++ BCJR's limit for a frame.
+MAX_TRELLIS_BRANCHES = 2**20
 
 
 def straight_through_sign(x: Tensor) -> Tensor:
@@ -40,7 +44,8 @@ class LearnedEncoder(nn.Module):
     def _unconstrained(self, bits: Tensor, order: Tensor) -> Tensor:
         signs = 2 * bits[..., None].float() - 1
         inputs = [signs] * (len(self.streams) - 1) + [signs[:, order]]
-        return torch.cat([net(x) for net, x in zip(self.streams, inputs, strict=True)], -1)
+        x = torch.cat([net(x) for net, x in zip(self.streams, inputs, strict=True)], -1)
+        return elu(x) if self.sizes.last_elu else x
 
     def forward(self, bits: Tensor, order: Tensor) -> Tensor:
         x = self._unconstrained(bits, order)
@@ -56,10 +61,20 @@ class LearnedEncoder(nn.Module):
         window, device = self.sizes.window, self.mean.device
         return bit_table(window).to(device), torch.arange(window, device=device)
 
+    def _has_padded_tables(self, order: Tensor) -> bool:
+        sizes = self.sizes
+        # Encoders without the ELU were saved with sampled figures, which must stay as they are.
+        is_padded = sizes.has_trellis and sizes.last_elu and not sizes.circular
+        return is_padded and sizes.window <= len(order) <= MAX_TRELLIS_BRANCHES >> sizes.window
+
     @torch.no_grad()
     def freeze(self, order: Tensor) -> None:
         if self.sizes.has_tables:  # every window is equally likely, so these figures are exact
             x = self._unconstrained(*self._every_window())
+        elif self._has_padded_tables(order):  # and so are these, with the middle place repeated
+            x, delay = self._unconstrained(*self._every_window()), self.sizes.window // 2
+            middle = x[:, delay : delay + 1].expand(-1, len(order) - self.sizes.window, -1)
+            x = torch.cat([x, middle], 1)
         else:
             shape = 50_000 // len(order), len(order)
             bits = torch.randint(2, shape, generator=torch.Generator().manual_seed(0))
@@ -67,6 +82,36 @@ class LearnedEncoder(nn.Module):
         self.mean.copy_(x.mean())
         self.deviation.copy_(x.std(correction=0))
         self.eval()
+
+    def normalise_by(self, mean: float | None, deviation: float | None) -> float:
+        """Replaces the frozen figures that are given, and returns the mean power that results."""
+        true_mean, true_deviation = float(self.mean), float(self.deviation)
+        mean, deviation = true_mean if mean is None else mean, deviation or true_deviation
+        power = ((true_mean - mean) ** 2 + true_deviation**2) / deviation**2
+        if not 0.9 < power < 1.1:
+            raise ValueError(
+                f"this normalisation gives a mean power of {power:.3g}, and not 1. The encoder's "
+                f"own mean is {true_mean:.6f}, and its standard deviation {true_deviation:.6f}"
+            )
+        self.mean.fill_(mean)
+        self.deviation.fill_(deviation)
+        return power
+
+    @torch.no_grad()
+    def padded_tables(self, order: Tensor) -> Tensor | None:
+        """[window, streams, 2^window] for an encoder that pads the frame with zeros.
+
+        The middle table serves most of a frame, and each other one a place near an end.
+        """
+        if not self._has_padded_tables(order):
+            return None
+        outputs, window = self(*self._every_window()), self.sizes.window
+        # Near the start a window is not yet full, and its bits are the first of the frame.
+        frames = [
+            (torch.arange(2**window) << max(window // 2 - place, 0)) % 2**window
+            for place in range(window)
+        ]
+        return torch.stack([outputs[rows, place].T for place, rows in enumerate(frames)])
 
     @torch.no_grad()
     def tables(self) -> Tensor:

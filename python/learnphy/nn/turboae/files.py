@@ -30,8 +30,33 @@ class Saved(NamedTuple):
             raise saved.error("it does not give its network's sizes")
         return saved
 
+    def own_interleaver(self, k: int) -> Array | None:
+        """None if the model uses ours."""
+        if "interleaver" not in self.record:
+            return None
+        try:
+            order = checked_interleaver(self.record["interleaver"])
+        except ValueError as error:
+            raise self.error(str(error)) from None
+        if len(order) != k:
+            raise file_error(
+                self.path,
+                f"its interleaver is for k = {len(order)}, not {k}. Give k={len(order)}, or "
+                f"import the model again with --k {k}",
+            )
+        return order
+
     def error(self, cause: str) -> ValueError:
         return file_error(self.path, f"{cause}. {REMEDY}")
+
+
+def checked_interleaver(order: object) -> Array:
+    is_list = isinstance(order, list) and all(type(bit) is int for bit in order)
+    if not (isinstance(order, list) and is_list and sorted(order) == list(range(len(order)))):
+        raise ValueError("its interleaver is not a permutation")
+    if not 8 <= len(order) <= 8192:
+        raise ValueError("its interleaver must have from 8 to 8192 bits")
+    return np.array(order, np.int64)
 
 
 def interleaver(k: int) -> Array:

@@ -1,9 +1,13 @@
 """The shapes of the networks, and the named presets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.errors import whole_number
+
+#: The longest window that the C++ BCJR decodes, on 256 states.
+MAX_WINDOW = 9
+_DECODERS = ("cnn", "gru", "trellis", "none")
 
 
 @dataclass(frozen=True)
@@ -17,11 +21,13 @@ class Sizes:
     encoder: str = "cnn"  # cnn, gru, or turbo for a fixed turbo code
     encoder_kernels: tuple[int, ...] = (5, 5)
     encoder_width: int = 100
-    decoder: str = "cnn"  # cnn, gru or trellis
+    decoder: str = "cnn"  # cnn, gru, trellis, or none for an imported encoder
     decoder_layers: int = 5
     decoder_width: int = 100
     features: int = 5
     iterations: int = 6
+    #: An ELU after the encoder's last layer. A file that does not say has none.
+    last_elu: bool = field(default=False, repr=False)
 
     @property
     def window(self) -> int:
@@ -29,15 +35,15 @@ class Sizes:
         return sum(kernel - 1 for kernel in self.encoder_kernels) + 1
 
     @property
-    def has_tables(self) -> bool:
+    def has_trellis(self) -> bool:
+        """Whether the encoder can be written as tables, for a BCJR."""
         odd = all(kernel % 2 for kernel in self.encoder_kernels)
-        return (
-            self.encoder == "cnn"
-            and self.circular
-            and self.interleaved
-            and odd
-            and 3 <= self.window <= 7
-        )
+        return self.encoder == "cnn" and self.interleaved and odd and 3 <= self.window <= MAX_WINDOW
+
+    @property
+    def has_tables(self) -> bool:
+        """Whether one small table serves every place in the frame."""
+        return self.has_trellis and self.circular and self.window <= 7
 
     @classmethod
     def checked(cls, fields: dict[str, Any]) -> "Sizes":
@@ -55,11 +61,7 @@ class Sizes:
             whole_number("a count", count, 1, 16)
         for width in (sizes.encoder_width, sizes.decoder_width):
             whole_number("a width", width, 1, 256)
-        known = sizes.encoder in ("cnn", "gru", "turbo") and sizes.decoder in (
-            "cnn",
-            "gru",
-            "trellis",
-        )
+        known = sizes.encoder in ("cnn", "gru", "turbo") and sizes.decoder in _DECODERS
         if not known or (sizes.decoder == "trellis" and not sizes.has_tables):
             raise ValueError("the encoder and the decoder do not go together")
         return sizes
@@ -70,8 +72,8 @@ PRESETS = {
         circular=True, encoder_kernels=(5, 1), encoder_width=64,
         decoder="trellis", decoder_layers=6, decoder_width=48, iterations=12,
     ),
-    "paper": Sizes(),
-    "gru": Sizes(encoder="gru", decoder="gru", decoder_layers=2),
-    "cnn-ae": Sizes(interleaved=False, iterations=1),
+    "paper": Sizes(last_elu=True),
+    "gru": Sizes(encoder="gru", decoder="gru", decoder_layers=2, last_elu=True),
+    "cnn-ae": Sizes(interleaved=False, iterations=1, last_elu=True),
     "deepturbo": Sizes(encoder="turbo", binary=True),
 }  # fmt: skip

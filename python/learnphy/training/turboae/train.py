@@ -15,7 +15,7 @@ from ...nn.threads import seeded
 from ...nn.turboae.model import TurboAE
 from ...nn.turboae.sizes import PRESETS
 from ..quick_rates import bit_error_rate
-from ..session import Session
+from ..session import Session, recipe_of
 from .alternating import alternate
 from .samples import Samples
 from .through_trellis import TrellisTraining
@@ -74,6 +74,9 @@ def train_to_file(
         snr_db = (1.0 if sizes.streams == 3 else 3.5) if snr_db is None else snr_db
         steps = steps or (300 if schedule == "trellis" else 480_000)
         recipe = repr((spec, sizes, str(noisy), snr_db, schedule, fine_tune, steps, batch, seed))
+        if sizes.last_elu and recipe_of(checkpoint) == recipe:  # release 1 began it with no ELU
+            sizes = model.sizes = model.encoder.sizes = replace(sizes, last_elu=False)
+        recipe += " elu" * sizes.last_elu
 
         state = (
             TrellisTraining(model, not fine_tune, snr_db, heavy_tails, steps)
