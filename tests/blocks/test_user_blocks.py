@@ -12,6 +12,7 @@ from support import (
     gaussian,
     log_of,
     needs_torch,
+    pdus_in,
     random_bits,
     through,
     through_tagged,
@@ -46,9 +47,10 @@ def test_the_link_blocks_equal_the_link(parts, rng):
     assert (blind == bits.ravel()).all()
 
 
+@pytest.mark.parametrize("modem", ["burst", "ofdm"])
 @pytest.mark.parametrize("parts", LINKS)
-def test_the_modem_carries_them(parts):
-    near, far = learnphy.burst_transmitter(*parts()), learnphy.burst_receiver(*parts())
+def test_the_modems_carry_them(parts, modem):
+    near, far = (getattr(learnphy, f"{modem}_{x}")(*parts()) for x in ("transmitter", "receiver"))
     flowgraph, store = gr.top_block(), blocks.message_debug()
     flowgraph.connect(near, learnphy.awgn_channel(1e-4), far)
     flowgraph.msg_connect(far, "out", store, "store")
@@ -56,7 +58,15 @@ def test_the_modem_carries_them(parts):
     near.send(b"my own"), near.close()
     wait_until(store.num_messages)
     flowgraph.stop(), flowgraph.wait()
-    assert far.decoder.delivered == 1
+    assert [data.tobytes() for _, data in pdus_in(store)] == [b"my own"]
+
+
+@pytest.mark.parametrize("parts", LINKS)
+def test_the_packet_blocks_carry_them(parts, rng):
+    packet = rng.integers(0, 256, 100, np.uint8)
+    (x,) = answers(learnphy.packet_encoder(*parts()), [packet])
+    (heard,) = answers(learnphy.packet_decoder(*parts()), [with_noise(rng, x, 25)[0]])
+    assert (heard == packet).all()
 
 
 def test_the_separate_blocks(rng):

@@ -57,7 +57,8 @@ def experiment_in(folder, keys="name=make,times=times.txt"):
     return Experiment(f"python:file=model.py,{keys}", "qpsk").within(folder)
 
 
-def test_keys_become_arguments():
+def test_keys_become_arguments(tmp_path):
+    (tmp_path / "wide.py").write_text("f = 1", "utf-16")
     code = learnphy.code(OURS + "Repetition,K=5", times=4)
     assert (code.k, code.n) == (5, 20) and learnphy.code(code.spec).n == 20
     assert len(learnphy.modulation(OURS + "ring,size=32").points) == 32
@@ -67,6 +68,7 @@ def test_keys_become_arguments():
         (OURS + "PARITY,size=3", "takes no size"),
         (OURS + "ring", "has no k"),
         (OURS + "ring()", "not the name"),
+        (f"python:file={tmp_path}/wide.py,name=f", "UTF-8"),
         ("python:name=f", "the key file is needed"),
     ):
         with pytest.raises(ValueError, match=complaint):

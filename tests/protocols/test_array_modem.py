@@ -35,6 +35,12 @@ def test_bursts_through_the_air_and_one_that_fails(rng):
         assert [burst.data for burst in learnphy.demodulate(pieces[0])] == [None]
 
 
+def test_a_late_echo_is_equalised(rng):
+    x = learnphy.modulate("nr-ldpc:qm=6+qam64", [data := rng.bytes(1000)])
+    y = np.pad(x, (0, 200)) + 0.7 * np.pad(x, (41, 159))
+    assert learnphy.demodulate(impaired(y, rng, 14))[0].data == data
+
+
 def test_a_receivers_own_demapper_is_used_on_shipped_points():
     calls = []
 

@@ -76,6 +76,8 @@ def _as_a_script(path: Path) -> Iterator[None]:
 
 def _run(path: Path) -> ModuleType:
     source = read_bytes(path, MAX_BYTES)
+    if b"\0" in source:
+        raise file_error(path, "it is not Python source in UTF-8: save it as that")
     program = call_user(compile, source, str(path), "exec", dont_inherit=True)
     # A worker's copy of the file may be gone by the time that a traceback shows its lines.
     lines = decode_source(source).splitlines(True)

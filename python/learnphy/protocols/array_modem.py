@@ -16,6 +16,7 @@ from ..native import lib
 from ..nn.hosting import from_torch
 from .link_names import Directory, UnknownLinkError, name_of
 from .payloads import decode_payload, encode_payload
+from .reception import SideInformation
 
 #: The synchroniser keeps a copy of what it is given, so a long array goes to it in pieces.
 _PIECE_SAMPLES = 2**18
@@ -101,7 +102,8 @@ def demodulate(
     for burst in _found(received, max_offset):
         symbols, noise_var, data = burst["symbols"], burst["noise_var"], None
         try:
-            data = decode_payload(directory.link(burst["format"]), symbols, noise_var)[0]
+            named, side = directory.link(burst["format"]), SideInformation.of(burst)
+            data = decode_payload(named, symbols, noise_var, side)[0]
         except UnknownLinkError as error:
             warnings.warn(f"a burst cannot be decoded: {error}", stacklevel=2)
         snr_db, first = -10 * float(np.log10(noise_var)), burst["first_sample"] * rate // 2
