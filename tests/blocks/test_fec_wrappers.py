@@ -21,6 +21,7 @@ CODES = [
     "turbo-757",
     "polar:k=64,list_size=2",
     "tbcc:k=100,n=230",
+    "ca-polar:k=64",
     f"ldpc:matrix={MATRIX}",
 ]
 

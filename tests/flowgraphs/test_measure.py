@@ -1,5 +1,6 @@
 """`measure`, on recordings whose noise and damage are added here and not by the product."""
 
+import itertools
 import json
 import signal
 import subprocess
@@ -11,8 +12,11 @@ import pytest
 from air import AMPLITUDE, impaired
 from gnuradio import learnphy as phy
 from gnuradio.learnphy.core.counts import Counts
+from gnuradio.learnphy.flowgraphs.air import Air
+from gnuradio.learnphy.flowgraphs.measure_loop import measure_on_air
 from gnuradio.learnphy.modulations.information import gmi
 from gnuradio.learnphy.native import lib
+from gnuradio.learnphy.protocols.waterfall import Goal, WaterfallSearch
 from gnuradio.learnphy.results.thresholds import threshold
 from radios import USRP
 from scipy import special
@@ -213,6 +217,17 @@ def test_a_hackrf_steps_its_gain_for_an_rtl_sdr(bench):
     assert totals(result) == [(10, 0, 0, 0, 0)] * 2
     assert result["measurement"]["radios"][0]["gain"] == 25
     assert result["points"][0]["throughput_bps"] == pytest.approx(500e3 * 0.87, rel=0.02)
+
+
+def test_a_lost_round_is_not_taken_for_the_waterfall():
+    class FirstRoundLost(WaterfallSearch):
+        def rounds(self):
+            return itertools.islice(super().rounds(), 1, None)
+
+    search = FirstRoundLost([phy.link("nr-ldpc", "qpsk")], Goal(target=0.2, min_errors=20), 1)
+    measure_on_air(search, Air(snr_db=5), lambda _: None)
+    (run,) = search.meter.runs()
+    assert sum(point.tally.counts["frame_errors"] for point in run.points.values()) > 40
 
 
 def test_both_ends_on_one_usrp_by_cable(bench):

@@ -16,7 +16,7 @@ trap 'kill $(jobs -p); rm -r "$work"' EXIT
 
 # The radio examples get the driver that reads and writes a file, and no other.
 c++ -std=c++17 -shared -fPIC "$root/tests/stand_ins/loopfile.cc" -o libloopfile.so -lSoapySDR
-"$root/run" tx "$root/README.md" -o once.cf32 --snr 15 2>/dev/null
+"$root/run" tx "$root/README.md" -o once.cf32 --sample-rate 2M --symbol-rate 500k 2>/dev/null
 mkfifo air.cf32
 (while cat once.cf32; do sleep 0.2; done >air.cf32) &
 mkdir -p .gnuradio && printf '[grc]\nxterm_executable =\n' >.gnuradio/config.conf
