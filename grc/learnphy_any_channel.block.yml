@@ -56,6 +56,8 @@ documentation: |
   Any channel of the simulator. Pick a spec from the list or type your own; `learnphy list`
   prints every name and key.
 
+  A channel on samples, such as tdl, takes 2 samples a symbol and has no gains.
+
   in: symbols of mean power 1.
   noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
   out: h x + noise.

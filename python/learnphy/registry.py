@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from .channels import flat
+from .channels import flat, on_samples
 from .channels.flat import Channel
 from .channels.user_channels import ChannelLike, UserChannel
 from .codes import (
@@ -74,7 +74,9 @@ CODES = Kind(
     ],
 )
 MODULATIONS = Kind("modulation", [*families.FAMILIES, _from_python(lambda x: modulation(x))])
-CHANNELS = Kind("channel", [*flat.FAMILIES, _from_python(lambda model: channel(model))])
+CHANNELS = Kind(
+    "channel", [*flat.FAMILIES, *on_samples.FAMILIES, _from_python(lambda model: channel(model))]
+)
 
 
 def _spec_of(given: object, options: dict[str, Any]) -> str:

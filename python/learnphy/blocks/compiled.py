@@ -7,12 +7,14 @@ ports and methods then takes its place.
 from typing import Any
 
 from .. import registry
+from ..channels.flat import needs_samples
 from ..channels.user_channels import UserChannel
 from ..codes.trellis import Trellis
 from ..core.errors import whole_number
 from ..native import lib
 from ..registry import ChannelSource, CodeSource, ModulationSource
 from .arguments import MAX_FRAME_BITS, checked_frame_bits, following_tags, number_or_auto
+from .impairment_blocks import SampleChannel
 from .torch_blocks import torch_decoder, torch_demapper, torch_encoder
 from .user_blocks import UserChannelBlock, UserDecoder, UserEncoder, codec_for_wrappers
 
@@ -217,14 +219,17 @@ def any_channel(
 
     The optional second output gives each symbol's complex64 gain. For rayleigh-block,
     `frame_symbols` is the number of symbols for which a gain holds. Your own channel gets frames of
-    that many symbols.
+    that many symbols. A channel on samples, such as "tdl", takes 2 samples a symbol of mean power
+    1, has no second output, and adds noise of `noise_var` to each sample.
 
     `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
     the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
     refused.
     """
     length = whole_number("frame_symbols", frame_symbols, 1, 2**40)
-    if (built := registry.channel(channel)).is_impaired:
+    if needs_samples(built := registry.channel(channel)) and built.adds_awgn:
+        return SampleChannel(built, awgn_channel(noise_var, seed), seed)
+    if built.is_impaired:
         raise ValueError(f"{built} has impairments: use an impairment block, or `send --air`")
     if isinstance(built, UserChannel):
         size = whole_number("frame_symbols", length, 1, MAX_FRAME_BITS)

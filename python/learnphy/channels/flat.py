@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..core import specs
 from ..core.arrays import Array, as_symbols
+from ..core.errors import printable
 from ..core.specs import Family, Specified
 from ..native import derive_seed, lib
-from .impairments import Converter, Impairment, IqImbalance, PhaseNoise, Rapp
+from .impairments import Converter, Impairment, IqImbalance, PhaseNoise, Rapp, SampleImpairment
 
 
 class Channel(Specified):
@@ -60,11 +61,24 @@ class Channel(Specified):
         variance of I and Q together. With the same seed, the channel blocks give the same noise and
         gains.
         """
+        check_on_symbols(self)
         sent = as_symbols(x, name="x")
         kernel = self.noise_kernel(noise_var, sent.shape[-1], seed)
         y, h = kernel.apply(0, _through(self.before, sent, seed, 2))
         y = _through(self.after, y, seed, 3)
         return y.reshape(sent.shape), h.reshape(sent.shape) if self.fading else None
+
+
+def needs_samples(channel: Channel) -> bool:
+    return any(isinstance(x, SampleImpairment) for x in channel.before + channel.after)
+
+
+def check_on_symbols(channel: Channel) -> None:
+    if needs_samples(channel):
+        raise ValueError(
+            f"{printable(channel)} acts on the modem's samples, and not on symbols: use it with "
+            "`sim --air` or `send --air`, or in a channel block after a burst transmitter"
+        )
 
 
 def _through(impairments: Sequence[Impairment], x: Array, seed: int, side: int) -> Array:
@@ -76,7 +90,8 @@ def _through(impairments: Sequence[Impairment], x: Array, seed: int, side: int) 
 
 def parts_of(spec: str) -> list[str]:
     """The specs of a chain such as rapp:backoff=3+awgn+adc."""
-    return re.split(r"\+(?=\s*[A-Za-z])", spec)
+    # A plus in a path is followed by no name of a stage, or is within quotes.
+    return re.split(r'\+(?=\s*[A-Za-z][\w-]*\s*(?:[:+]|\Z))(?=(?:[^"]*"[^"]*")*[^"]*\Z)', spec)
 
 
 def chained(parts: Sequence[Channel]) -> Channel:
@@ -93,7 +108,7 @@ def chained(parts: Sequence[Channel]) -> Channel:
     return whole
 
 
-def _impaired(name: str, summary: str, kind: type, *keys: specs.Key) -> Family:
+def impairment_family(name: str, summary: str, kind: type, *keys: specs.Key) -> Family:
     def build(**values: Any) -> Channel:
         channel, impairment = Channel(), kind(**values)
         setattr(channel, "after" if impairment.follows_noise else "before", (impairment,))
@@ -128,28 +143,28 @@ FAMILIES = [
         "bec",
         specs.number("p", None, 0, 1, "chance of an erasure; auto is 2 Q(1/sigma)"),
     ),
-    _impaired(
+    impairment_family(
         "rapp",
         "an amplifier that compresses",
         Rapp,
         specs.number("backoff", 3, -10, 60, "dB from the mean input power to saturation"),
         specs.number("p", 2, 0.5, 20, "sharpness of the knee"),
     ),
-    _impaired(
+    impairment_family(
         "phase-noise",
         "low-pass Gaussian phase noise",
         PhaseNoise,
         specs.number("degrees", 3, 0, 180, "RMS"),
         specs.number("alpha", 0.1, 1e-4, 1, "the filter's bandwidth; 1 is white"),
     ),
-    _impaired(
+    impairment_family(
         "iq-imbalance",
         "a transmitter's I branch is off",
         IqImbalance,
         specs.number("db", 0.5, -10, 10, "in gain"),
         specs.number("degrees", 3, -45, 45, "in phase"),
     ),
-    _impaired(
+    impairment_family(
         "adc",
         "a converter that rounds and clips",
         Converter,

@@ -6,26 +6,37 @@ Phase noise, IQ imbalance and quantisation are defined as in GNU Radio's own blo
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from ..core.arrays import Array
 
+Stream: TypeAlias = Callable[[Array], Array]
+
 
 class Impairment:
     #: Whether it comes after the noise, in a chain that names no noise.
     follows_noise = False
+    #: About how many symbols late its last output can be.
+    delay = 0
+    #: What the user should be told of a model that was made from measurements.
+    note = ""
 
     def apply(self, x: Array, seed: int) -> Array:
         """On a whole complex64 stream of RMS 1."""
         return self.start(seed)(x)
 
-    def start(self, seed: int) -> Callable[[Array], Array]:
+    def start(self, seed: int, samples_per_symbol: float = 2) -> Stream:
         """A function that takes one stream, piece after piece, and keeps its state."""
         return self._memoryless
 
     def _memoryless(self, x: Array) -> Array:
         raise NotImplementedError
+
+
+class SampleImpairment(Impairment):
+    """One with memory, which has a meaning only on the modem's shaped samples."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +66,7 @@ class PhaseNoise(Impairment):
         """The deviation of the white noise that the filter turns into `degrees`."""
         return math.radians(self.degrees) * math.sqrt((2 - self.alpha) / self.alpha)
 
-    def start(self, seed: int) -> Callable[[Array], Array]:
+    def start(self, seed: int, samples_per_symbol: float = 2) -> Stream:
         from scipy.signal import lfilter
 
         rng, pole = np.random.default_rng(seed), 1 - self.alpha

@@ -84,5 +84,6 @@ def command(
             options.refuse_given(
                 "needs --device", "amplitude", *set(radio_options.NAMES) - {"timeout"}
             )
+            options.describe_channel(channel)
             learned = learn_on_air(learning, Air(snr, seed=seed, channel=channel), bar)
     _report(learned, learning, plot)

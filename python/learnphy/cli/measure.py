@@ -170,6 +170,7 @@ def command(
     elif snr is None:
         options.refuse_given("needs --snr", "channel")
     air = Air(30 if snr is None else snr, seed=seed or 0, channel=channel or "awgn")
+    options.describe_channel(channel)
     is_two_way = any(options.is_two_way(spec["code"]) for spec in specs)
     links = []
     if not is_two_way:

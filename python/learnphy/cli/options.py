@@ -149,3 +149,11 @@ def link_of(code: str, mod: str | None, demap_rounds: int = 1) -> Link:
     if advice := advice_on(code, built):
         note(advice)
     return built
+
+
+def describe_channel(channel: registry.ChannelSource | None) -> None:
+    """Says what was made of the measurements that a channel reads."""
+    built = registry.channel(channel or "awgn")
+    for impairment in built.before + built.after:
+        if impairment.note:
+            note(impairment.note)

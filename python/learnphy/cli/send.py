@@ -1,6 +1,7 @@
 import click
 
 from .. import registry
+from ..channels.flat import check_on_symbols
 from ..core.errors import DataLostError, printable
 from ..flowgraphs.air import Air
 from ..flowgraphs.send_air import send_over_air
@@ -79,6 +80,9 @@ def command(
     with ProgressBar() as bar:
         if air or is_two_way:
             path = Air(snr, carrier_offset, clock_ppm, echo_db, gain_db, seed, channel)
+            options.describe_channel(channel)
+        else:
+            check_on_symbols(registry.channel(channel))
         if is_two_way:
             points = registry.modulation(options.mod_for(code, mod) or "")
             report = send_two_way(file, output, feedback_code(code), points, path, burst_loss, bar)

@@ -7,6 +7,7 @@ import click
 from click.core import ParameterSource
 
 from .. import registry
+from ..channels.flat import check_on_symbols
 from ..codes.symbol_code import SymbolCode
 from ..core.errors import DataLostError
 from ..core.files import check_writable
@@ -14,6 +15,7 @@ from ..links import split_link
 from ..results.curves import plot_results
 from ..results.files import document, paths_for, write_results
 from ..results.schema import Result
+from ..simulation.air_bench import AirExperiment
 from ..simulation.benches import Bench, bench_of
 from ..simulation.checkpoint import Checkpoint
 from ..simulation.experiment import Experiment
@@ -38,11 +40,17 @@ class _Run(NamedTuple):
     def of(cls, settings: dict[str, Any]) -> "_Run":
         code = settings.get("code", options.DEFAULT_CODE)
         others = {key: settings[key] for key in ("channel", "demap_rounds") if key in settings}
-        experiment = Experiment(code, settings.get("mod"), **others)
+        if settings.get("air") and options.is_two_way(code):
+            raise click.UsageError("for a code with feedback through the modem, use `measure`")
+        kind = AirExperiment if settings.get("air") else Experiment
+        experiment = kind(code, settings.get("mod"), **others)
         if "folder" in settings:
             experiment = experiment.within(settings["folder"])
         experiment = replace(experiment, mod=options.mod_for(experiment.code, experiment.mod))
         bench, target = bench_of(experiment), settings.get("target")
+        if not settings.get("air"):
+            check_on_symbols(bench.channel)
+        options.describe_channel(bench.channel)
         if {"snr", "ebn0"} <= settings.keys():
             raise click.UsageError("give the SNRs as either Es/N0 or Eb/N0, not both")
         snrs = settings.get("snr") or list(map(bench.es_n0_db, settings.get("ebn0", [])))
@@ -109,6 +117,9 @@ def _links(
 @click.option("--link", "pairs", multiple=True, metavar="CODE+MOD", help="One link of several.")
 @options.demap_rounds
 @click.option("--channel", "channels", multiple=True, metavar="SPEC", help="[default: awgn]")
+@click.option(
+    "--air", is_flag=True, help="Through the whole burst modem, with the channel on its samples."
+)
 @click.option("--snr", type=options.SNRS, help="Es/N0, as start:step:stop or a comma list.")
 @click.option("--ebn0", type=options.SNRS, help="The same as Eb/N0.")
 @click.option(
@@ -121,7 +132,7 @@ def _links(
     type=click.IntRange(1, 2**63),
     default=Effort.min_errors,
     show_default=True,
-    help="Frame errors that end a point.",
+    help="Frame errors that end a point; with --air, bursts with errors.",
 )
 @click.option(
     "--max-frames",

@@ -77,6 +77,7 @@ def command(
             sent = transmit_two_way(file, feedback_code(code), points, *ends, bar)
         else:
             air = None if snr is None else Air(snr, channel=channel or "awgn")
+            options.describe_channel(channel)
             destination = radio.destination(output, sample_format, amplitude, air)
             if file:
                 link = options.link_of(code, mod)

@@ -63,10 +63,16 @@ class Counts:
     def __getitem__(self, name: str) -> int:
         return self.totals[name]
 
+    @property
+    def error_events(self) -> int:
+        """The errors that are independent of each other, as the frames of one burst are not."""
+        return self["bursts_failed"] or self["frame_errors"]
+
     def point(self, snr_db: float, symbols: float | None = None) -> dict[str, Any]:
         frames, bits, bit_errors = self["frames"], self["bits"], self["bit_errors"]
         efficiency = bits / (symbols or self["symbols"])
-        bler_interval = wilson_interval(self["frame_errors"], frames)
+        together = max(self["frame_errors_squared"] / (self["frame_errors"] or 1), 1)
+        bler_interval = wilson_interval(self["frame_errors"] / together, frames / together)
         # Bit errors come in clusters, and each cluster is only one piece of evidence.
         cluster = self["bit_errors_squared"] / bit_errors if bit_errors else bits / frames
         return {

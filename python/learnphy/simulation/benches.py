@@ -57,5 +57,7 @@ class Bench:
 
 
 def bench_of(experiment: Experiment) -> Bench | FeedbackBench:
+    if own_bench := getattr(experiment, "bench", None):
+        return own_bench()
     has_feedback = registry.is_kind(experiment.part("code"), FeedbackCode)
     return FeedbackBench(experiment) if has_feedback else Bench(experiment)

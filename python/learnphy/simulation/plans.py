@@ -38,8 +38,15 @@ def _snrs(value: Any) -> list[float]:
     return parse_snrs(text, logging.getLogger(__name__).warning)
 
 
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{quoted(value)} must be true or false")
+    return value
+
+
 _KEYS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("label", "code", "mod", "channel"), _text),
+    "air": _flag,
     "snr": _snrs,
     "ebn0": _snrs,
     "target": lambda value: parse_target(_text(value)),

@@ -103,12 +103,12 @@ class Sweeper:
             for first, frames in _batches(counts["frames"], bench.batch_frames, effort.max_frames)
         )
         with closing(self._counted(bundle, snr_db, batches)) as counted:
-            while (
-                counts["frame_errors"] < effort.min_errors and counts["frames"] < effort.max_frames
-            ):
+            while counts.error_events < effort.min_errors and counts["frames"] < effort.max_frames:
                 counts = self._checkpoint.add(name, next(counted))
                 errors, frames = counts["frame_errors"], counts["frames"]
-                share = min(max(errors / effort.min_errors, frames / effort.max_frames), 1)
+                share = min(
+                    max(counts.error_events / effort.min_errors, frames / effort.max_frames), 1
+                )
                 self._progress.update(
                     bench.label, share, 1, f"{snr_db:g} dB: {errors} errors in {frames} frames"
                 )
