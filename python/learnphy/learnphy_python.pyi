@@ -280,6 +280,14 @@ class burst_equaliser:
         self, means: ArrayLike, variances: ArrayLike, /
     ) -> tuple[_Symbols, NDArray[np.float32]]: ...
 
+def insert_pilots(symbols: ArrayLike, /) -> _Symbols: ...
+
+class neural_equaliser:
+    def __init__(self, weights: ArrayLike, /) -> None: ...
+    def run(
+        self, symbols: ArrayLike, first: int, level: float, /
+    ) -> tuple[_Symbols, NDArray[np.float32]]: ...
+
 class burst_shaper_c(gr.block):
     def __init__(
         self, samples_per_symbol: int, amplitude: float, flush: int, length_tag: str, /

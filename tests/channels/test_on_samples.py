@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -155,6 +156,7 @@ def test_bad_measurements_are_refused_with_their_cause(specs, rng):
     np.save("pickled.npy", np.array([{}]))
     np.savez("ragged.npz", np.ones(3), np.ones(4))
     np.savetxt("timed.csv", [[0, 1, 0], [3, 0, 1], [4, 1, 1]], delimiter=",")
+    Path("error.csv").write_text("I,Q\n1.0,0.5\n#N/A,0.5\n0.5,0.5\n")
     shutil.copy("out.cf32", "out.bin")
     for spec, cause in [
         ("amplifier:input=in.csv,output=noise.npy", "no model fits|share"),
@@ -165,6 +167,7 @@ def test_bad_measurements_are_refused_with_their_cause(specs, rng):
         ("echoes:path=pickled.npy", "pickled"),
         ("echoes:path=ragged.npz", "as many taps"),
         ("echoes:path=timed.csv", "evenly spaced"),
+        ("echoes:path=error.csv", "line 3: .#N/A"),
         ("echoes:path=noise.npy", "lower their spacing"),
     ]:
         with pytest.raises(ValueError, match=cause):

@@ -80,7 +80,6 @@ def test_snr_lists():
         ("grc --list 9", "takes no file"),
         ("bench turbo --matrix a.alist", "--matrix is for the ldpc group"),
         ("bench modem --aff3ct /bin/true", "--aff3ct is for"),
-        ("train --from-recording a.cf32 --seed 1", "--seed is for new points"),
         ("list 64qam", "did you mean qam64"),
         ("frobnicate", "No such command"),
     ],

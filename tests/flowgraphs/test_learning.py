@@ -53,8 +53,11 @@ def loss_through_the_amplifier(mod, rng, snr_db):
 def test_points_from_a_sounding_gain_on_an_amplifier_that_the_trainer_never_saw(rng):
     command("tx", "--sounding", "-o", "s.cs16", *RAPP)
     done = command("train", "gmi64", "--from-recording", "s.cs16", "--rate", "5/6")
-    before, demapper, points = map(float, re.findall(r" (\d\.\d{3})$", done.stdout, re.MULTILINE))
-    assert before < demapper < points and "nothing to gain" not in done.stdout
+    before, demapper, memory, points = map(
+        float, re.findall(r" (\d\.\d{3})$", done.stdout, re.MULTILINE)
+    )
+    assert before < demapper < points and before < memory < points
+    assert "nothing to gain" not in done.stdout
     learned = loss_through_the_amplifier(done.stdout.split()[-1], rng, 18.4)
     assert learned <= 1e-2 < loss_through_the_amplifier("qam64", rng, 18.4 + 1.1)
 

@@ -4,6 +4,7 @@
 
 #include "blocks/back_pressure.h"
 #include "kernels/modem/burst_layout.h"
+#include "kernels/modem/neural_equaliser.h"
 
 using namespace gr::learnphy;
 
@@ -96,6 +97,20 @@ void bind_bursts(py::module& module)
             const received_burst& burst = *without_gil(
                 [&, m = view(means), v = view(variances)] { return &self.refine(m, v); });
             return py::make_tuple(copy_of(burst.symbols), copy_of(burst.noise_vars));
+        });
+    module.def("insert_pilots", [](const input<gr_complex>& symbols) {
+        return copy_of(burst::insert_pilots(view(symbols), 0));
+    });
+    py::class_<burst::neural_equaliser>(module, "neural_equaliser")
+        .def(py::init(
+            [](const input<float>& weights) { return burst::neural_equaliser(view(weights)); }))
+        .def("run", [](const burst::neural_equaliser& self, const input<gr_complex>& symbols,
+                       std::size_t first, float level) {
+            output<gr_complex> out(symbols.size());
+            output<float> precisions(symbols.size());
+            without_gil(
+                [&, in = view(symbols)] { self.run(in, first, level, out.span, precisions.span); });
+            return py::make_tuple(out.array, precisions.array);
         });
 
     block_class<burst_shaper_c>(module, "burst_shaper_c")

@@ -48,7 +48,7 @@ class MemoryPolynomial:
     def fit(cls, x: Array, y: Array) -> "MemoryPolynomial":
         """Least squares. White dither with a plain gain holds the model to that gain at the
         frequencies where the data says nothing."""
-        dither = lib.complex_gaussian(0, 0, _DITHER**2 * np.var(x), len(x))
+        dither = lib.complex_gaussian(0, 0, _DITHER**2 * float(np.var(x)), len(x))
         x, y = x + dither, y + np.vdot(x, y) / np.vdot(x, x) * dither
         gram, moments = np.zeros(()), np.zeros(())
         for first in range(0, len(x) - _EARLY - _LATE, 8192):

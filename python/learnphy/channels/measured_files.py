@@ -36,7 +36,7 @@ def once_for_each_file(load: Callable[..., Loaded]) -> Callable[..., Loaded]:
     def checked(*paths: FilePath, **options: Any) -> Loaded:
         states = (os.stat(x) for path in paths for x in (path, *other_half(Path(path))))
         stamps = tuple((x.st_dev, x.st_ino, x.st_size, x.st_mtime_ns) for x in states)
-        return cached(stamps, *paths, **options)
+        return cached(stamps, *map(str, paths), **options)
 
     return checked
 
@@ -46,7 +46,7 @@ def _from_text(path: FilePath) -> Array:
     if text.count("\n") <= MAX_TEXT_LINES and text.startswith("I,Q\n") and "." in text[:100]:
         try:  # the usual form, for which the tolerant reader is too slow
             with warnings.catch_warnings(action="error"):
-                pairs = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, ndmin=2)
+                pairs = np.loadtxt(text.splitlines()[1:], delimiter=",", comments=None, ndmin=2)
             if pairs.shape[1] == 2 and np.isfinite(pairs).all():
                 return pairs.view(complex)[:, 0]
         except (ValueError, UserWarning):

@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 from typing import Any
 
@@ -183,8 +182,6 @@ def command(
         if not given.get(flag):
             given.pop(flag, None)
     if from_recording:
-        if not re.fullmatch(r"(ae|gmi)[0-9]+", model or ""):
-            options.refuse_given("is for new points: fitting a demapper draws nothing", "seed")
         return _from_recording(from_recording, model, stem, given)
     require("torch", "training")
     _TRAINERS.get(name, _constellation)(model or name, stem, ProgressBar(), given)

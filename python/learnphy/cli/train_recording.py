@@ -11,6 +11,7 @@ from ..core.files import check_writable, file_error
 from ..flowgraphs.sounding import read_sounding
 from ..modulations.base import Modulation
 from ..modulations.information import gmi_needed
+from ..modulations.with_memory import MemoryModulation
 from ..protocols.link_names import UnknownLinkError, modulation_name, modulation_named
 from ..training import from_sounding
 from . import options
@@ -21,6 +22,7 @@ _WORTH_HAVING = 0.025
 _ROWS = {
     "gmi_before": "sounded points, usual demapper",
     "gmi_demapper": "sounded points, trained demapper",
+    "gmi_memory": "sounded points, receiver with memory",
     "gmi_points": "new points (estimated)",
 }
 
@@ -68,7 +70,12 @@ def train(
     )
     rows = [[text, f"{figures[name]:.3f}"] for name, text in _ROWS.items() if name in figures]
     print_table(["on held-out bursts", "GMI in bits a symbol"], rows)
-    if figures.get("gmi_points", figures["gmi_demapper"]) < figures["gmi_before"] + _WORTH_HAVING:
+    if "gmi_memory" not in figures:
+        say("A receiver with memory was not tried, since training one needs torch.")
+    elif isinstance(result, MemoryModulation):
+        say("The receiver with memory does best, and is the one that is saved.")
+    best = max(figures["gmi_demapper"], figures.get("gmi_memory", 0))
+    if figures.get("gmi_points", best) < figures["gmi_before"] + _WORTH_HAVING:
         say(f"There is nothing to gain on this channel: keep {mod} and its usual demapper.")
     if new_bits:
         spec = f"file:path={specs.spell(f'{stem}.csv')},demapper=neural"

@@ -17,6 +17,7 @@ _NAMES = {
     "polar": r"mag(nitude)?|amp(litude)?|abs|r(adius)?|phase|angle|theta",
 }
 _DATA_LINE = re.compile(r"""[\s,;|"'(\[]*[-+]?([.,]?[0-9]|(nan|inf)\b)""", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r'(?:^|[,;\t])"?(#N/A|#[A-Z/0]+[!?])')
 _WORD = re.compile(r"\b(?!nan|inf)[a-z]{3}|[0-9][a-z]{3}", re.IGNORECASE)
 
 
@@ -36,6 +37,8 @@ def _table(path: FilePath, text: str, limit: int) -> tuple[list[str], list[Row]]
     heading = ""
     body: list[tuple[int, str]] = []
     for number, whole in enumerate(text.split("\n"), 1):
+        if error := _SPREADSHEET_ERROR.search(whole):  # it would pass for a comment
+            raise file_error(path, f"{quoted(error[1])} is not a number", number)
         line, *comment = re.split(r"[#%]|//", whole, maxsplit=1)
         if not line.strip(" \t,;|\"'[]`"):
             if comment and not body and not heading and "real" in comment[0].lower():

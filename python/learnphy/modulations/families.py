@@ -14,7 +14,7 @@ from ..core.files import file_error
 from ..core.weights import MODELS, read_weights
 from ..native import RULES
 from ..nn.onnx_graphs import external_data, is_onnx
-from . import fitted, golden_angle, gray
+from . import fitted, golden_angle, gray, with_memory
 from .base import REMEDY, Modulation, unit_power
 from .point_files import read_points
 from .user_demappers import with_onnx_demapper
@@ -59,6 +59,8 @@ def _build(points: Array, beside: Path | None, demapper: str, weights: str | Non
         raise file_error(path, f"it was trained for other points. {REMEDY}")
     if record.get("system") == fitted.SYSTEM:
         return fitted.FittedModulation.from_tensors(scaled, tensors, path)
+    if record.get("system") == with_memory.SYSTEM:
+        return with_memory.MemoryModulation.from_tensors(scaled, tensors, path)
     require("torch", "demapper=neural")
     from .neural import Modem, NeuralModulation
 

@@ -1,7 +1,8 @@
 """Decodes a burst's frames, with second attempts through the turbo equaliser."""
 
+import copy
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from ..codes.base import Decoded
 from ..core.arrays import Array
 from ..links import Link
+from ..modulations.with_memory import MemoryModulation
 from ..native import lib
 
 #: The most times that one burst is equalised again.
@@ -45,13 +47,14 @@ class SideInformation:
 
     def after(self, symbols: int) -> "SideInformation":
         """For the rest of the burst."""
-        if self.noise_vars is None:
-            return self
-        return replace(self, noise_vars=self.noise_vars[symbols:], first=self.first + symbols)
+        rest = None if self.noise_vars is None else self.noise_vars[symbols:]
+        return SideInformation(rest, self.make_equaliser, self.first + symbols)
 
     def noisier(self, extra: float) -> "SideInformation":
         """For symbols with noise added, which the samples do not have."""
-        return self if self.noise_vars is None else SideInformation(self.noise_vars + extra)
+        return SideInformation(
+            None if self.noise_vars is None else self.noise_vars + extra, None, self.first
+        )
 
     def gains(self, noise_var: float, symbols: int) -> Array | None:
         """The factors that bring the first symbols' noise to `noise_var`. None if all are 1."""
@@ -122,10 +125,13 @@ class _Turbo:
         link, frames = self._link, self.open
         if not len(frames):
             return
-        heard = weighted(self.frames(y)[frames], 1.0, self.frames(noise_vars)[frames] ** -0.5)
+        # A receiver with memory must see the frames that have been decoded too.
+        seen = slice(None) if isinstance(link.modulation, MemoryModulation) else frames
+        heard = weighted(self.frames(y)[seen], 1.0, self.frames(noise_vars)[seen] ** -0.5)
         if self._is_soft:
             prior = self._extrinsic if link.demap_rounds > 1 else None
             llrs = link.modulation.demap(*heard, prior=prior, frame_bits=link.code.n)
+            llrs = llrs if seen is frames else llrs[frames]
             again, extrinsic = link.code.decode_soft(llrs)
             self.open, self._extrinsic = frames[~again.converged], extrinsic[~again.converged]
         else:
@@ -183,5 +189,8 @@ def receive_frames(
     link: Link, y: Array, noise_var: float, side: SideInformation
 ) -> tuple[Decoded, Array | None]:
     """For frames with no CRC: the last attempt, and the LLRs of the first if it has any."""
+    if side.first and isinstance(link.modulation, MemoryModulation):
+        link = copy.copy(link)
+        link.modulation = link.modulation.starting_at(side.first)
     first, llrs = link.receive_with_llrs(*side.weighted(y, noise_var))
     return [first, *second_attempts(link, y, side, first)][-1], llrs

@@ -1,6 +1,7 @@
 """Trains on the bursts of a sounding, and measures on a quarter of them that it holds out."""
 
 from collections.abc import Sequence
+from importlib.util import find_spec
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,14 @@ from ..core.errors import require
 from ..core.progress import Progress
 from ..modulations.base import Modulation
 from ..modulations.fitted import FittedModulation, losses
+from ..modulations.with_memory import MemoryModulation
 from ..native import lib
-from ..protocols.sounding import LEAST_BURSTS, PLANE, SoundingBurst
+from ..protocols.sounding import LEAST_BURSTS, PLANE, SYMBOLS, SoundingBurst
+
+#: Bits a symbol by which the receiver with memory must win, which is about 0.03 dB.
+_LEAST_GAIN = 0.008
+#: With no code rate given, it trains down to this fraction of the bits that a symbol holds.
+_USUAL_GMI = 0.75
 
 
 class Samples(NamedTuple):
@@ -35,6 +42,15 @@ class Samples(NamedTuple):
     def gmi(self, mod: Modulation, most: int = 2**20) -> float:
         loss = losses(mod, self.labels[:most], self.y[:most], self.noise_var)
         return float(mod.bits_per_symbol - loss.mean())
+
+    def memory_gmi(self, mod: MemoryModulation) -> float:
+        """Burst by burst, since the receiver needs to know where the pilots were."""
+        bursts = zip(*(x.reshape(-1, SYMBOLS) for x in (self.labels, self.y)), strict=True)
+        return float(np.mean([Samples(labels, y, self.noise_var).gmi(mod) for labels, y in bursts]))
+
+    def equalised(self, mod: MemoryModulation) -> "Samples":
+        y = [mod.equalise(burst, self.noise_var)[0] for burst in self.y.reshape(-1, SYMBOLS)]
+        return self._replace(y=np.concatenate(y))
 
 
 def _noise_to_add(samples: Samples, mod: Modulation, wanted: float) -> float:
@@ -62,11 +78,33 @@ def _nearest_samples(plane: Samples, model: FittedModulation, new: FittedModulat
     return Samples(np.concatenate(labels), np.concatenate(y).astype(np.complex64), plane.noise_var)
 
 
+def _with_memory(
+    samples: Samples, points: Array, added: tuple[float, float], seed: int, progress: Progress
+) -> MemoryModulation:
+    from ..nn.threads import seeded
+    from .memory_receiver import train_receiver
+
+    with seeded(seed):
+        return train_receiver(points, *samples, added, progress)
+
+
+def _new_points(
+    plane: Samples, held: Samples, bits: int, seed: int, progress: Progress
+) -> tuple[FittedModulation, float]:
+    from ..nn.threads import seeded
+    from .channel_model import ChannelModel, points_for
+
+    with seeded(seed):
+        model = ChannelModel.fit(FittedModulation.fit(PLANE, *plane), plane.noise_var, progress)
+        result = points_for(model, bits, plane.noise_var, seed, progress)
+        return result, _nearest_samples(held, model.modulation(PLANE), result).gmi(result)
+
+
 def train(
     bursts: Sequence[SoundingBurst], mod: Modulation, new_bits: int | None,
     wanted_gmi: float | None, seed: int, progress: Progress,
-) -> tuple[FittedModulation, dict[str, float]]:  # fmt: skip
-    """A demapper for `mod`, or new points of `new_bits` with theirs. Also the held-out GMIs."""
+) -> tuple[FittedModulation | MemoryModulation, dict[str, float]]:  # fmt: skip
+    """A receiver for `mod`, or new points of `new_bits` with theirs. Also the held-out GMIs."""
     if len(bursts) < LEAST_BURSTS:
         raise ValueError(
             f"it holds {len(bursts)} bursts of a sounding, and training needs {LEAST_BURSTS}. "
@@ -89,13 +127,24 @@ def train(
     figures["gmi_demapper"] = own_held.gmi(result)
     if new_bits:
         require("torch", "training points")
-        from ..nn.threads import seeded
-        from .channel_model import ChannelModel, points_for
 
-        with seeded(seed):
-            model = ChannelModel.fit(FittedModulation.fit(PLANE, *plane), plane.noise_var, progress)
-            result = points_for(model, new_bits, plane.noise_var, seed, progress)
-            figures["gmi_points"] = _nearest_samples(
-                plane_held, model.modulation(PLANE), result
-            ).gmi(result)
-    return result, {name: round(float(value), 4) for name, value in figures.items()}
+    memory = None
+    if find_spec("torch"):
+        # It is told the noise, and trains on a range about where the code begins to work.
+        typical = (
+            _noise_to_add(sets[0], mod, _USUAL_GMI * mod.bits_per_symbol) if not wanted_gmi else 0
+        )
+        added = max(extra - own.noise_var / 4, 0), max(extra + own.noise_var * 0.6, typical)
+        # New points could lie anywhere, so their receiver learns from the whole plane.
+        memory = _with_memory(
+            *((sets[2], PLANE) if new_bits else (sets[0], mod.points)), added, seed, progress
+        )
+        figures["gmi_memory"] = own_held.memory_gmi(memory.for_points(mod.points))
+        if figures["gmi_memory"] < figures["gmi_demapper"] + _LEAST_GAIN:
+            memory = None
+    if new_bits:
+        if memory:
+            plane, plane_held = plane.equalised(memory), plane_held.equalised(memory)
+        result, figures["gmi_points"] = _new_points(plane, plane_held, new_bits, seed, progress)
+    chosen = memory.for_points(result.points) if memory else result
+    return chosen, {name: round(float(value), 4) for name, value in figures.items()}
