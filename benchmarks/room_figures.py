@@ -1,6 +1,6 @@
-"""Prints the table of rooms in docs/modem.md. About ten core-minutes.
+"""Prints the table of rooms in docs/modem.md. About five core-minutes.
 
-Usage: ./run python benchmarks/room_figures.py [BURSTS [ROW]]
+Usage: ./run python benchmarks/room_figures.py [START OF A ROW'S NAME]
 
 With LEARNPHY_REFERENCE_DIR set, it adds the rows that need TR 38.901's tables.
 """
@@ -17,10 +17,11 @@ from numpy.random import default_rng
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import rooms
 
-BURSTS = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+#: Fading spreads the bursts' thresholds over many decibels, so it needs more of them.
+BURSTS, FADING_BURSTS = 150, 600
 
 
-def threshold(link: object, room: object, snr_db: float) -> float:
+def threshold(link: object, room: object, snr_db: float, bursts: int) -> float:
     """Where a tenth of the bursts are lost. The SNR rises from `snr_db`, and only the bursts that
     were lost are sent again, with the same room and noise. A few go first, to find the way."""
 
@@ -30,13 +31,13 @@ def threshold(link: object, room: object, snr_db: float) -> float:
     left = range(20)
     while len(left := lost(left, snr_db + 0.3)) > 5:
         snr_db += 0.3
-    while len(before := lost(range(BURSTS), snr_db)) <= BURSTS / 10:
+    while len(before := lost(range(bursts), snr_db)) <= bursts / 10:
         snr_db -= 0.5
     left = before
-    while len(left) > BURSTS / 10:
+    while len(left) > bursts / 10:
         before, snr_db = left, snr_db + 0.1
         left = lost(left, snr_db)
-    return snr_db - 0.1 * (BURSTS / 10 - len(left)) / (len(before) - len(left))
+    return snr_db - 0.1 * (bursts / 10 - len(left)) / (len(before) - len(left))
 
 
 table = rooms.ROOMS | {"Random rooms": rooms.random_room}
@@ -46,7 +47,10 @@ if folder := os.environ.get("LEARNPHY_REFERENCE_DIR"):
         table[f"TDL-{model}, spread 2"] = partial(rooms.echoes, **paths)
 links = [learnphy.link("nr-ldpc:k=2000,rate=1/2,qm=auto", mod) for mod in ("qpsk", "gmi64")]
 for name, room in table.items():
-    if not name.startswith(sys.argv[2] if len(sys.argv) > 2 else ""):
+    if not name.startswith("".join(sys.argv[1:])):
         continue
-    found = [threshold(link, room, start) for link, start in zip(links, (0.9, 9.8), strict=True)]
+    bursts = FADING_BURSTS if "Rician" in name else BURSTS
+    found = [
+        threshold(link, room, start, bursts) for link, start in zip(links, (0.9, 9.8), strict=True)
+    ]
     print(f"| {name} | {found[0]:.1f} | {found[1]:.1f} |", flush=True)

@@ -60,9 +60,9 @@ void filter_by_complex(const float* in, span<const complex> taps, std::size_t co
     }
 }
 
-void zero_wild_floats(float* values, std::size_t count)
+void zero_wild_floats(const float* in, std::size_t count, float* out)
 {
-    transform(values, count, values, [](floats x) HWY_ATTR {
+    transform(in, count, out, [](floats x) HWY_ATTR {
         return hn::IfThenElseZero(hn::Lt(hn::Abs(x), splat(1e15f)), x);
     });
 }
@@ -262,10 +262,10 @@ void burst::filter(const complex* in, span<const complex> taps, std::size_t coun
     (reinterpret_cast<const float*>(in), taps, 2 * count, reinterpret_cast<float*>(out));
 }
 
-void burst::zero_wild_values(span<complex> samples, simd_target target)
+void burst::zero_wild_values(span<const complex> in, complex* out, simd_target target)
 {
     LEARNPHY_ON(target, zero_wild_floats)
-    (reinterpret_cast<float*>(samples.data()), 2 * samples.size());
+    (reinterpret_cast<const float*>(in.data()), 2 * in.size(), reinterpret_cast<float*>(out));
 }
 
 burst::sample_powers burst::subtract_mean(span<const complex> in, complex* out, simd_target target)

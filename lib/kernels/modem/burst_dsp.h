@@ -22,8 +22,8 @@ void filter(const complex* in, span<const float> taps, std::size_t count, bool a
 void filter(const complex* in, span<const complex> taps, std::size_t count, complex* out,
             simd_target target);
 
-//! Sets to 0 each I or Q that is NaN, or so large that its square could overflow a sum.
-void zero_wild_values(span<complex> samples, simd_target target);
+//! Copies, with 0 for each I or Q that is NaN or so large that its square could overflow a sum.
+void zero_wild_values(span<const complex> in, complex* out, simd_target target);
 
 struct sample_powers {
     float mean, peak;

@@ -25,8 +25,8 @@ burst_equaliser::burst_equaliser(const received_burst& burst, simd_target target
         refuse("frequency_offset = ", burst.frequency_offset,
                " is out of range: it must be from -1 to 1");
     const flush_subnormals guard;
-    std::vector<complex> capture = burst.capture;
-    zero_wild_values(capture, target);
+    std::vector<complex> capture(burst.capture.size());
+    zero_wild_values(burst.capture, capture.data(), target);
     const known_symbols known =
         with_pilots(head_symbols(header_code(target), {version, size, burst.format}), size);
     d_state.reset(new state{equalise_capture(std::move(capture), symbols_for(size), known,

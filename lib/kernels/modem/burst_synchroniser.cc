@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace gr::learnphy {
 
@@ -58,7 +59,7 @@ struct burst_synchroniser::state {
     float read_for_search(int64_t from, std::size_t count)
     {
         const sample_powers powers = store.read_without_mean(from, count, searched.samples, target);
-        searched.first = from;
+        searched.first = from, searched.size = count;
         const bool has_tone = is_narrowband({searched.samples.data(), count});
         is_cleaned = has_tone || powers.peak > impulse_ratio * powers.mean;
         if (!is_cleaned)
@@ -141,21 +142,29 @@ struct burst_synchroniser::state {
         }
     }
 
+    //! Failures are rationed by a token bucket, so that a row of preambles cannot stall the stream.
+    bool equalise_header(acquired_burst& burst)
+    {
+        constexpr int64_t samples_per_failure = 8192, saved_failures = 16;
+        if (burst.start < next_equalised_head)
+            return false;
+        if (demodulator.equalise_header(store, burst))
+            return true;
+        spent_until = std::max(spent_until, burst.start) + samples_per_failure;
+        next_equalised_head = std::max<int64_t>(burst.start + 2 * head_size,
+                                                spent_until - saved_failures * samples_per_failure);
+        return false;
+    }
+
     bool acquire(int64_t start, double frequency)
     {
         acquired_burst burst{start, frequency};
         const reader::match match = demodulator.find_preamble(is_cleaned ? searched : store, burst);
         if (match == reader::match::none)
             return false;
-        if (!demodulator.read_header(store, burst)) {
-            // Once in a head's length at most, so that a row of preambles cannot stall the stream.
-            const bool may_equalise = start >= next_equalised_head;
-            if (may_equalise)
-                next_equalised_head = start + 2 * head_size;
-            if (!may_equalise || !demodulator.equalise_header(store, burst)) {
-                bad_headers += match == reader::match::certain;
-                return false;
-            }
+        if (!demodulator.read_header(store, burst) && !equalise_header(burst)) {
+            bad_headers += match == reader::match::certain;
+            return false;
         }
         if (burst.fields.version != version || burst.fields.payload_symbols == 0) {
             ++newer_headers;
@@ -190,9 +199,10 @@ struct burst_synchroniser::state {
             std::min(pending.empty() ? scanned : pending.front().start, store.end()) -
             history_samples;
         // Only once half can go, so that each sample is moved about once.
-        if (needed - store.first > std::max<int64_t>(store.samples.size() / 2, min_discard)) {
-            store.samples.erase(store.samples.begin(),
-                                store.samples.begin() + (needed - store.first));
+        if (needed - store.first > std::max<int64_t>(store.size / 2, min_discard)) {
+            store.size -= needed - store.first;
+            std::memmove(store.samples.data(), store.samples.data() + (needed - store.first),
+                         store.size * sizeof(complex));
             store.first = needed;
         }
     }
@@ -204,7 +214,7 @@ struct burst_synchroniser::state {
     reader demodulator;
     sample_buffer store, searched;
     bool is_cleaned = false;
-    int64_t scanned = 0, next_equalised_head = 0;
+    int64_t scanned = 0, next_equalised_head = 0, spent_until = 0;
     std::vector<acquired_burst> pending;
     uint64_t bad_headers = 0, newer_headers = 0;
     std::vector<complex> derotated, filtered;
@@ -225,11 +235,13 @@ std::vector<received_burst> burst_synchroniser::push(span<const complex> samples
 {
     const flush_subnormals guard;
     std::vector<received_burst> done;
-    auto& stored = d_state->store.samples;
+    sample_buffer& store = d_state->store;
     for (std::size_t first = 0; first < samples.size(); first += 2 * scan_size) {
         const std::size_t count = std::min(2 * scan_size, samples.size() - first);
-        stored.insert(stored.end(), &samples[first], &samples[first] + count);
-        zero_wild_values({&stored[stored.size() - count], count}, d_state->target);
+        grow(store.samples, store.size + count);
+        zero_wild_values(samples.subspan(first, count), &store.samples[store.size],
+                         d_state->target);
+        store.size += count;
         d_state->scan(d_state->store.end() - 2 * int64_t(head_size));
         const bool has_more = first + count < samples.size(); // and so the last echoes of a burst
         d_state->deliver(d_state->store.end() - (has_more ? max_delay : 0), done);

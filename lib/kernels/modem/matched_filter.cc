@@ -46,7 +46,7 @@ void copy_padded(span<const complex> values, int64_t from, int64_t count, comple
 std::vector<complex> sample_buffer::read(int64_t from, std::size_t count) const
 {
     std::vector<complex> out(count);
-    copy_padded(samples, from - first, count, out.data());
+    copy_padded({samples.data(), size}, from - first, count, out.data());
     return out;
 }
 

@@ -9,9 +9,10 @@ namespace gr::learnphy::burst {
 //! The samples that a receiver still holds, by their index in the stream. All others read as 0.
 struct sample_buffer {
     int64_t first = 0;
-    std::vector<complex> samples;
+    std::size_t size = 0;
+    std::vector<complex> samples; //!< the first `size` are held
 
-    int64_t end() const { return first + int64_t(samples.size()); }
+    int64_t end() const { return first + int64_t(size); }
 
     //! `count` samples, of which those that are not held are 0.
     std::vector<complex> read(int64_t from, std::size_t count) const;
