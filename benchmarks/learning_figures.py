@@ -48,7 +48,7 @@ train = ["train", "--from-recording", "sounding.sigmf-meta", "--rate", "5/6"]
 for name, mod, training in [
     ("Gray QAM, usual receiver", "qam64", None),
     (
-        "Gray QAM, trained demapper",
+        "Gray QAM, learned receiver",
         "qam64:demapper=neural,weights=a.safetensors",
         [*train, "-o", "a"],
     ),

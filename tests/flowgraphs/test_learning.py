@@ -10,7 +10,16 @@ from gnuradio import learnphy
 from gnuradio.learnphy.modulations.fitted import FittedModulation
 from gnuradio.learnphy.protocols.learning import LearningReceiver, LearningSender
 from scipy import special, stats
-from support import COMMAND, EXTREMES, free_port, gaussian, needs_torch, through, with_noise
+from support import (
+    COMMAND,
+    EXTREMES,
+    free_port,
+    gaussian,
+    needs_torch,
+    through,
+    with_noise,
+    without,
+)
 from support import learnphy as command
 
 RAPP = ["--channel", "rapp:p=2,backoff=3", "--snr", 19]
@@ -75,7 +84,8 @@ def test_a_trained_demapper_saves_a_file_that_the_usual_one_loses(rng, tmp_path)
 
 def test_plain_noise_has_nothing_to_gain_and_the_wrong_input_is_named(tmp_path):
     command("tx", "--sounding", "--mod", "qam16", "-o", "s.cs8", "--snr", 12)
-    assert "nothing to gain" in command("train", "--from-recording", "s.cs8").stdout
+    said = command("train", "--from-recording", "s.cs8", env=without("torch", tmp_path)).stdout
+    assert "nothing to gain" in said and "memory was not tried" in said
     assert (
         "sounded with qam16"
         in command("train", "psk8", "--from-recording", "s.cs8", status=2).stderr
@@ -86,12 +96,13 @@ def test_plain_noise_has_nothing_to_gain_and_the_wrong_input_is_named(tmp_path):
     assert "no sounding" in command("train", "--from-recording", "file.cs8", status=2).stderr
 
 
-def test_a_sounding_recorded_from_a_device():
+def test_a_sounding_recorded_from_a_device(tmp_path):
     device = ["--device", f"tcp://127.0.0.1:{free_port()}"]
     sender = subprocess.Popen([*COMMAND, "tx", "--sounding", *device, *map(str, RAPP)])
     command("rx", *device, "--record", 1.5, "-o", "s.sigmf-meta")
     assert sender.wait(30) == 0
-    assert "nothing to gain" not in command("train", "--from-recording", "s.sigmf-meta").stdout
+    done = command("train", "--from-recording", "s.sigmf-meta", env=without("torch", tmp_path))
+    assert "nothing to gain" not in done.stdout
 
 
 def converse(rng, near, far, channel, loss=0.0):
