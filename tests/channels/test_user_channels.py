@@ -6,7 +6,7 @@ import numpy as np
 import own_models as own
 import pytest
 from gnuradio import learnphy
-from support import gaussian, needs_torch
+from support import gaussian, needs_torch, printed
 
 
 def test_it_gets_frames_and_its_gains_are_broadcast(rng):
@@ -61,3 +61,18 @@ def test_a_module_needs_an_apply_of_its_own():
     assert y.var() == pytest.approx(0.5, rel=0.05)
     with pytest.raises(ValueError, match=r"apply\(x, noise_var, seed\)"):
         learnphy.channel(torch.nn.Identity())
+
+
+def test_it_takes_the_place_of_the_noise_on_the_simulated_air():
+    spec = f"python:file={own.__file__},name="
+    words = ["--link", f"{spec}Qpsk", "--channel", f"{spec}Noisier,db=3", "--snr", 10]
+    (point,) = printed("measure", *words, "--attenuate", 0)["results"][0]["points"]
+    assert point["snr_db"] == pytest.approx(7, abs=0.3)
+
+
+def test_and_in_a_sweep_through_the_modem():
+    words = ["sim", "--air", "--link", "uncoded+qpsk", "--min-errors", 300]
+    noisier = f"python:file={own.__file__},name=Noisier,db=3"
+    (theirs,) = printed(*words, "--channel", noisier, "--snr", 7)["points"]
+    (ours,) = printed(*words, "--snr", 4)["points"]
+    assert theirs["ber"] == pytest.approx(ours["ber"], rel=0.1)

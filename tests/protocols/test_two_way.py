@@ -140,9 +140,7 @@ def test_random_contents_under_a_good_crc_are_refused_as_malformed(rng):
         for size in (1, 5, 12, 40, 200):
             x = encode_payload(arq_bursts._link(is_reply, 0), rng.bytes(size))
             with pytest.raises(ValueError):
-                arq_bursts.unpack(
-                    arq_bursts._FORMAT.pack(arq_bursts.TWO_WAY, 1, is_reply, 0, len(x)), x, 0.01
-                )
+                arq_bursts.unpack(arq_bursts._HEADER.pack(is_reply, 0, len(x)), x, 0.01)
 
 
 @pytest.mark.parametrize(
@@ -172,7 +170,7 @@ def test_two_processes_and_then_one_that_dies(tmp_path, rng):
         file.truncate(10**8)
     (folder := tmp_path / "cut").mkdir()
     near = subprocess.Popen([*COMMAND, "tx", "in", *common], cwd=tmp_path, stderr=subprocess.PIPE)
-    assert b"Exchanging" in near.stderr.readline()
+    assert any(b"Exchanging" in line for line in near.stderr)
     far = subprocess.Popen(
         [*COMMAND, "rx", "-o", "out", *common, "--timeout", "4"], cwd=folder, stderr=subprocess.PIPE
     )

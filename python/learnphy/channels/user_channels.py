@@ -12,6 +12,7 @@ from ..native import derive_seed, lib
 from ..nn import outputs
 from ..nn.hosting import UserFunction, is_module
 from .flat import Channel
+from .impairments import Impairment
 
 _PROBE_SHAPE, _PROBE_NOISE_VAR = (3, 64), 0.5
 
@@ -35,6 +36,21 @@ class _Noise(NamedTuple):
         """`first` is the place of `x` in its stream, and each piece gets a seed of its own."""
         seed = derive_seed(self.seed, first) if first else self.seed
         return self.send(x.reshape(-1, self.frame_symbols), self.noise_var, seed)
+
+
+class _OnSamples(Impairment):
+    def __init__(self, channel: Channel, noise_var: float) -> None:
+        self._channel, self._noise_var = channel, noise_var
+
+    def start(self, seed: int, samples_per_symbol: float = 2) -> Callable[[Array], Array]:
+        sent = 0
+
+        def send(x: Array) -> Array:
+            nonlocal sent
+            first, sent = sent, sent + len(x)
+            return self._channel.noise_kernel(self._noise_var, len(x), seed).apply(first, x)[0][0]
+
+        return send
 
 
 class UserChannel(Channel):
@@ -100,3 +116,9 @@ class UserChannel(Channel):
     def noise_kernel(self, noise_var: float, frame_symbols: int, seed: int) -> Any:
         lib.check_noise_var(noise_var)
         return _Noise(self._send, noise_var, max(frame_symbols, 1), seed % 2**64)
+
+    def on_samples(self, noise_var: float) -> Impairment:
+        """For the simulated air, with the noise's variance in each sample. Each piece of the stream
+        is one frame, and the modem must find the gains by itself.
+        """
+        return _OnSamples(self, noise_var)

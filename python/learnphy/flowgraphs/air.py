@@ -9,6 +9,7 @@ from gnuradio import channels
 
 from .. import registry
 from ..blocks.impairment_blocks import SampleChain, blocks_for
+from ..channels.user_channels import UserChannel
 from ..core.arrays import noise_var_of
 
 #: The default RMS level of a transmitter's samples, which leaves 12 dB for the peaks.
@@ -28,7 +29,8 @@ class Air:
     channel: str = "awgn"
 
     def __post_init__(self) -> None:
-        if not registry.channel(self.channel).adds_awgn:
+        chain = registry.channel(self.channel)
+        if not (chain.adds_awgn or isinstance(chain, UserChannel)):
             raise ValueError(f"the air takes awgn and impairments, not {self.channel}")
 
     @property
@@ -45,16 +47,17 @@ class Air:
         gain = 10 ** (self.gain_db / 20)
         echo = 0 if self.echo_db is None else 10 ** (self.echo_db / 20)
         turn = gain * cmath.exp(1j * (1 + self.seed % 1000)) / math.hypot(1, echo)
+        chain, noise_var = registry.channel(self.channel), 2 * noise_var_of(self.snr_db)
+        own = (chain.on_samples(noise_var),) if isinstance(chain, UserChannel) else ()
         model = channels.channel_model(
-            noise_voltage=gain * AMPLITUDE * math.sqrt(2 * noise_var_of(self.snr_db)),
+            noise_voltage=0 if own else gain * AMPLITUDE * math.sqrt(noise_var),
             frequency_offset=self.carrier_offset / 2,
             epsilon=1 + self.clock_ppm * 1e-6,
             taps=[turn, 0, 1j * turn * echo] if echo else [turn],
             noise_seed=self.seed % 2**31 + 1,  # 0 would ask for a random one
         )
-        chain = registry.channel(self.channel)
         before, after = (
             blocks_for(chain.before, AMPLITUDE, 2 * self.seed),
-            blocks_for(chain.after, gain * AMPLITUDE, 2 * self.seed + 1),
+            blocks_for(own + chain.after, gain * AMPLITUDE, 2 * self.seed + 1),
         )
         return SampleChain("learnphy_air", *before, model, *after)

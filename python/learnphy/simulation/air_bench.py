@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..channels.filters import VaryingFilter, path_taps
+from ..channels.user_channels import UserChannel
 from ..core.arrays import Array, noise_var_of
 from ..core.counts import Counts
 from ..native import derive_seed, lib
@@ -35,7 +36,7 @@ class AirBench(Bench):
 
     def __init__(self, experiment: Experiment) -> None:
         super().__init__(experiment)
-        if not self.channel.adds_awgn:
+        if not (self.channel.adds_awgn or isinstance(self.channel, UserChannel)):
             raise ValueError(
                 f"the air takes awgn and impairments, not {self.channel}. For fading, use tdl"
             )
@@ -55,7 +56,10 @@ class AirBench(Bench):
         )
         cycle = np.exp(2j * np.pi * (np.arange(2 / _CARRIER_OFFSET) * _CARRIER_OFFSET / 2))
         x *= np.resize(cycle * np.exp(2j * np.pi * rng.random()), len(x))
-        x += lib.complex_gaussian(derive_seed(seed, 2), 0, 2 * noise_var, len(x))
+        if isinstance(self.channel, UserChannel):
+            x = self.channel.on_samples(2 * noise_var).start(derive_seed(seed, 2))(x)
+        else:
+            x += lib.complex_gaussian(derive_seed(seed, 2), 0, 2 * noise_var, len(x))
         for place, impairment in enumerate(self.channel.after):
             x = impairment.start(derive_seed(seed, 3, place))(x).astype(np.complex64)
         return x
