@@ -167,5 +167,5 @@ def test_learn_in_two_processes(rng):
 
 def test_learn_on_a_simulated_amplifier(rng):
     done = command("learn", "--steps", 250, *RAPP)
-    learned = loss_through_the_amplifier(done.stdout.split()[-1], rng, 18.85)
-    assert learned <= 1e-2 < loss_through_the_amplifier("qam64", rng, 18.85 + 0.8)
+    learned = loss_through_the_amplifier(done.stdout.split()[-1], rng, 18.55)
+    assert learned <= 1e-2 < loss_through_the_amplifier("qam64", rng, 18.55 + 0.9)
