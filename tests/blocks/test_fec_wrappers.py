@@ -21,7 +21,6 @@ CODES = [
     "turbo-757",
     "polar:k=64,list_size=2",
     "tbcc:k=100,n=230",
-    "ca-polar:k=64",
     f"ldpc:matrix={MATRIX}",
 ]
 
@@ -51,7 +50,7 @@ def definitions(spec, scale=1):
 
 
 @pytest.mark.parametrize("wrapper", ["tagged", "unpacked", "packed"])
-@pytest.mark.parametrize("spec", CODES, ids=lambda spec: spec[:24])
+@pytest.mark.parametrize("spec", [*CODES, "ca-polar:k=64"], ids=lambda spec: spec[:24])
 def test_packets_of_any_length_come_back_whole(spec, wrapper, rng):
     code = learnphy.code(spec)
     unit = 8 if wrapper == "packed" else 1
