@@ -1,6 +1,6 @@
 """The accuracy and the speed of `learnphy measure`, for docs/measuring.md.
 
-The noise and the offsets are added with SciPy, and not by the product.
+For the accuracy, the noise and the offsets are added with SciPy, and not by the product.
 """
 
 import os
@@ -52,16 +52,20 @@ def seconds(*words: object, status: int = 0) -> float:
 
 
 def speed() -> None:
-    Path("file").write_bytes(rng.bytes(5_000_000))
+    """A short run's time is taken off, which leaves out start-up and the simulated curve."""
     for code, mod, snr_db in (("rsc-urc", "ae8", 7), ("nr-ldpc:qm=6", "gmi64", 13)):
-        through_noise(["tx", "file", "--code", code, "--mod", mod], snr_db, "a.cf32")
-        samples = os.path.getsize("a.cf32") // 8
-        plan = ["--link", f"{code}+{mod}", "--bursts", samples // 10700]
-        through_noise(["measure", "--end", "tx", *plan], snr_db, "b.cf32")
-        commands = [("rx", "a.cf32", "-o", "out"), ("measure", "--end", "rx", "b.cf32", "--json")]
-        times = np.median([[seconds(*words) for words in commands] for _ in range(5)], 0)
-        rates = np.array([samples, os.path.getsize("b.cf32") // 8]) / times / 1e6
-        print(f"{code} + {mod}: rx and measure take {rates.round(1)} Msample/s, start-up included")
+        runs, samples = [], []
+        for size in (3_000_000, 10_000):
+            Path("file").write_bytes(rng.bytes(size))
+            file, known, noise = f"a{size}.cs16", f"b{size}.cs16", ["--snr", snr_db]
+            learnphy("tx", "file", "--code", code, "--mod", mod, *noise, "-o", file)
+            plan = ["--link", f"{code}+{mod}", "--bursts", os.path.getsize(file) // 4 // 10700]
+            learnphy("measure", "--end", "tx", *plan, *noise, "-o", known)
+            runs += [("rx", file, "-o", "out"), ("measure", "--end", "rx", known, "--json")]
+            samples += [os.path.getsize(name) // 4 for name in (file, known)]
+        times = np.median([[seconds(*words) for words in runs] for _ in range(5)], 0)
+        rates = np.subtract(samples[:2], samples[2:]) / (times[:2] - times[2:]) / 1e6
+        print(f"{code} + {mod}: rx and measure take {rates.round(1)} Msample/s", times.round(2))
 
 
 def memory() -> None:

@@ -28,7 +28,6 @@ STAND_INS = {
     r"--nproc-per-node 4": "--nproc-per-node 1 --master-addr 127.0.0.1 --master-port {port}",
     r"--device cuda": "--device cpu --batch 4",
     r"train turboae": "train turboae --steps 2",
-    r"--from-recording": "--steps 20 --from-recording",
     r"--steps 500": "--steps 50",
     r"--plot gain.png": "--target bler=0.3 --plot gain.png",
     r"learnphy learn ": "learnphy learn --steps 25 ",

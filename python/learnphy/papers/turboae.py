@@ -36,7 +36,8 @@ def _curves(
         if "neural" in code and not study.has_torch:
             continue
         k, is_slow = registry.code(code).k, "neural" in code or "polar" in code
-        quick, full = (1500, 400_000) if is_slow else (4_000_000 // k, 300_000_000 // k)
+        quick = 1500 if "neural" in code else 6000 if is_slow else 6_000_000 // k
+        full = 400_000 if is_slow else 300_000_000 // k
         effort = study.effort((30, quick), (100, full))
         curves[code] = study.curve(Experiment(code, _mod(code), channel), snrs, effort)
     return curves
