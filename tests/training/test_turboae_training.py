@@ -102,3 +102,26 @@ def test_fine_tuning_under_torchrun():
 
 def test_a_device_that_is_not_there_is_named():
     assert "cuda:99" in command("train", "turboae", "--device", "cuda:99", status=2).stderr
+
+
+@pytest.mark.parametrize("is_from_release_1", [False, True])
+def test_a_checkpoint_begun_with_no_last_elu_goes_on_without_it(is_from_release_1, tmp_path):
+    from gnuradio.learnphy.core.progress import SILENT
+    from gnuradio.learnphy.core.weights import write_weights
+    from gnuradio.learnphy.nn.state import arrays_of
+    from gnuradio.learnphy.nn.turboae.model import TurboAE
+    from gnuradio.learnphy.nn.turboae.sizes import Sizes
+    from gnuradio.learnphy.training.turboae.train import train_to_file
+
+    recipe = (
+        "('turboae:k=10', Sizes(streams=3, binary=False, interleaved=True, circular=False, "
+        "encoder='cnn', encoder_kernels=(5, 5), encoder_width=100, decoder='cnn', "
+        "decoder_layers=5, decoder_width=100, features=5, iterations=6), "
+        "'awgn', 1.0, 'alternating', False, 2, 8, 0)"
+    )
+    if is_from_release_1:
+        weights, record = arrays_of(TurboAE(Sizes(), 10), "state."), {"step": 0, "cpu_seconds": 0}
+        write_weights("m.checkpoint", "checkpoint", weights, record | {"recipe": recipe})
+    train_to_file("turboae:k=10", tmp_path / "m", "", SILENT, preset="paper", steps=2, batch=8)
+    tensors, record = saved("m")
+    assert ("last_elu" in record["sizes"]) == ("padded_tables" in tensors) != is_from_release_1
