@@ -1,5 +1,7 @@
 #include "burst_layout.h"
 
+#include "../common/crc.h"
+
 #include <gnuradio/learnphy/ldpc.h>
 #include <gnuradio/learnphy/random.h>
 
@@ -30,15 +32,10 @@ complex qpsk(unsigned first, unsigned second)
     return complex(1.0f - 2 * first, 1.0f - 2 * second) * float(M_SQRT1_2);
 }
 
-//! 5G's CRC-24A, begun from ones so that a header of zeros fails.
-uint32_t crc(const uint8_t* bits)
+//! The register of 5G's CRC-24A, begun from ones so that a header of zeros fails.
+uint32_t header_crc(span<const uint8_t> bits)
 {
-    constexpr uint32_t polynomial = 0x864CFB, mask = (1 << crc_bits) - 1; // TS 38.212, section 5.1
-    uint32_t remainder = mask;
-    for (std::size_t i = 0; i < field_bits; ++i)
-        remainder =
-            (remainder << 1 ^ ((remainder >> (crc_bits - 1) ^ bits[i]) & 1) * polynomial) & mask;
-    return remainder;
+    return crc::crc24a().update(bits, (1 << crc_bits) - 1);
 }
 
 std::size_t header_position(std::size_t symbol)
@@ -95,7 +92,7 @@ void header_code::write_head(const header& fields, complex* symbols) const
     put(fields.payload_symbols, length_bits);
     for (const uint8_t byte : fields.format)
         put(byte, 8);
-    put(crc(bits.data()), crc_bits);
+    crc::crc24a().write(header_crc({bits.data(), field_bits}), &bits[field_bits]);
 
     std::array<uint8_t, coded_bits> coded;
     d_code->encode(bits, coded);
@@ -128,7 +125,7 @@ std::optional<header> header_code::read_head(const complex* symbols, float noise
     header fields{take(version_bits), take(length_bits), {}};
     for (uint8_t& byte : fields.format)
         byte = take(8);
-    return take(crc_bits) == crc(bits.data()) ? std::optional(fields) : std::nullopt;
+    return header_crc({bits.data(), bits.size()}) == 0 ? std::optional(fields) : std::nullopt;
 }
 
 } // namespace gr::learnphy::burst

@@ -45,6 +45,11 @@ class Channel(Specified):
         return self._noise == "gaussian" and not self.is_impaired
 
     @property
+    def suits_air(self) -> bool:
+        """Whether its noise can act on the modem's samples."""
+        return self.adds_awgn
+
+    @property
     def adds_awgn(self) -> bool:
         return self._noise == "gaussian" and not self.fading
 

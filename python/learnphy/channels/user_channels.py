@@ -117,6 +117,10 @@ class UserChannel(Channel):
         lib.check_noise_var(noise_var)
         return _Noise(self._send, noise_var, max(frame_symbols, 1), seed % 2**64)
 
+    @property
+    def suits_air(self) -> bool:
+        return True
+
     def on_samples(self, noise_var: float) -> Impairment:
         """For the simulated air, with the noise's variance in each sample. Each piece of the stream
         is one frame, and the modem must find the gains by itself.

@@ -29,8 +29,7 @@ class Air:
     channel: str = "awgn"
 
     def __post_init__(self) -> None:
-        chain = registry.channel(self.channel)
-        if not (chain.adds_awgn or isinstance(chain, UserChannel)):
+        if not registry.channel(self.channel).suits_air:
             raise ValueError(f"the air takes awgn and impairments, not {self.channel}")
 
     @property

@@ -36,7 +36,7 @@ class AirBench(Bench):
 
     def __init__(self, experiment: Experiment) -> None:
         super().__init__(experiment)
-        if not (self.channel.adds_awgn or isinstance(self.channel, UserChannel)):
+        if not self.channel.suits_air:
             raise ValueError(
                 f"the air takes awgn and impairments, not {self.channel}. For fading, use tdl"
             )

@@ -27,12 +27,11 @@ _DECODER = re.compile(
 )
 
 
-def _state_dict(path: FilePath) -> dict[str, Tensor]:
+def _state_dict(data: bytes) -> dict[str, Tensor]:
     if tuple(map(int, re.findall(r"\d+", torch.__version__)[:2])) < _SAFE_TORCH:
         raise ValueError(
             f"torch {torch.__version__} cannot read a checkpoint safely: use 2.6 or later"
         )
-    data = read_bytes(path, MAX_BYTES)
     try:
         with warnings.catch_warnings(action="ignore"):
             state = torch.load(io.BytesIO(data), map_location="cpu", weights_only=True)
@@ -117,7 +116,8 @@ def _model(saved: Mapping[str, Tensor], k: int | None) -> TurboAE:
 
 def read_checkpoint(path: FilePath, k: int | None = None) -> TurboAE:
     """A whole model or an encoder alone, with its power normalisation frozen."""
+    data = read_bytes(path, MAX_BYTES)
     try:
-        return _model(_state_dict(path), k)
+        return _model(_state_dict(data), k)
     except ValueError as error:
-        raise error if str(path) in str(error) else file_error(path, str(error)) from None
+        raise file_error(path, str(error)) from None
