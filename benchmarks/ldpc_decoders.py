@@ -1,4 +1,4 @@
-"""Prints the table of decoders in docs/ldpc.md. A few core-minutes.
+"""Prints the table of decoders in docs/guides/ldpc.md. A few core-minutes.
 
 Usage: ./run python benchmarks/ldpc_decoders.py
 """

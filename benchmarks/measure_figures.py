@@ -1,4 +1,4 @@
-"""The accuracy and the speed of `learnphy measure`, for docs/measuring.md.
+"""The accuracy and the speed of `learnphy measure`, for docs/guides/measuring.md.
 
 For the accuracy, the noise and the offsets are added with SciPy, and not by the product.
 """

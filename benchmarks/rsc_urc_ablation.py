@@ -1,4 +1,4 @@
-"""Prints the ablation in docs/rsc-urc.md. A few core-minutes.
+"""Prints the ablation in docs/results/rsc-urc.md. A few core-minutes.
 
 The link is built from two `Trellis` objects, so that each design choice can be undone.
 

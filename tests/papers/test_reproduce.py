@@ -28,11 +28,11 @@ def decibels(cell):
 @pytest.mark.parametrize(
     ("name", "page", "scale", "tolerance", "least_cells"),
     [
-        ("rsc-urc", "rsc-urc", float, 0.3, 16),
-        ("gmi", "ldpc", float, 0.15, 9),
-        ("gam", "codebooks", float, 0.2, 8),
-        ("turboae", "turboae", decibels, 3.5, 12),
-        ("aic", "feedback", decibels, 0.3, 60),
+        ("rsc-urc", "results/rsc-urc", float, 0.3, 16),
+        ("gmi", "guides/ldpc", float, 0.15, 9),
+        ("gam", "results/codebooks", float, 0.2, 8),
+        ("turboae", "results/turboae", decibels, 3.5, 12),
+        ("aic", "guides/feedback", decibels, 0.3, 60),
     ],
     ids=["rsc-urc", "gmi", "gam", "turboae", "aic"],
 )

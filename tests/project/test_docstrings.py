@@ -11,7 +11,7 @@ from gnuradio import learnphy
 from support import PINNED, ROOT
 
 RELEASED = json.loads((PINNED / "surface.json").read_text())["members"]
-IN_MANUAL = set(re.findall(r"`(\w+)[`(]", (ROOT / "docs/api.md").read_text()))
+IN_MANUAL = set(re.findall(r"`(\w+)[`(]", (ROOT / "docs/reference/api.md").read_text()))
 
 
 def undocumented(owner, thing, factory=None):

@@ -61,7 +61,7 @@ def test_run_works_from_anywhere_and_adds_nothing_to_stdout(tmp_path):
     ("path", "listing"),
     [
         ("cmake/debian_package.cmake", r"(.*)# for the Companion"),
-        ("docs/installing.md", r"(?s)python3-venv (gir.*?)python3-click"),
+        ("docs/guides/installing.md", r"(?s)python3-venv (gir.*?)python3-click"),
         ("python/learnphy/cli/places.py", r'apt-get install (gir.*)"'),
     ],
 )

@@ -19,7 +19,7 @@ import pytest
 import yaml
 from support import COMMAND, ROOT, free_port, started, without
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 #: What stands in for a radio, a GPU, a network or hours of work.
 STAND_INS = {
@@ -45,6 +45,10 @@ PROGRAMS = {
 }
 
 
+def name_of(page):
+    return str(page.relative_to(ROOT).with_suffix("")).removeprefix("docs/")
+
+
 def fenced(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
@@ -64,7 +68,7 @@ def transmitters_first(lines):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES[1:] if commands_of(p) or fenced(p, "python")], ids=lambda p: p.stem
+    "page", [p for p in PAGES[1:] if commands_of(p) or fenced(p, "python")], ids=name_of
 )
 def test_commands_and_programs(page, tmp_path, loopback_radio):
     shutil.copy(ROOT / "README.md", tmp_path)
@@ -128,7 +132,7 @@ def check_the_tutorials(page, folder):
     assert re.search(r"^0 of [1-9][0-9]* bits wrong", output, re.MULTILINE), output
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.stem)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_and_that_no_command_is_left_out(page):
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / name if name else page

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs in each way that docs/installing.md gives, with that page's own commands.
+# Installs in each way that docs/guides/installing.md gives, with that page's own commands.
 # It changes the system, so it is for a bare root:
 #
 #   tests/system/bare_debian.sh bookworm FOLDER tests/system/installs.sh
@@ -11,7 +11,7 @@ cd "$root"
 # Runs the commands under a heading of the page.
 follow() {
     printf '\n=== %s\n' "$1"
-    bash -eu -c "$(sed -n "/^## $1\$/,/^## /p" docs/installing.md | sed -n '/^```bash$/,/^```$/{//!p}' | grep . || echo false)"
+    bash -eu -c "$(sed -n "/^## $1\$/,/^## /p" docs/guides/installing.md | sed -n '/^```bash$/,/^```$/{//!p}' | grep . || echo false)"
 }
 
 elsewhere() { (cd "$(mktemp -d)" && "$@"); }
