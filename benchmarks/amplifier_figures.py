@@ -1,4 +1,4 @@
-"""Prints a column of the table of real amplifiers in docs/guides/learning.md. About three core-minutes.
+"""Prints a column of the real amplifiers in docs/results/amplifiers.md. About three core-minutes.
 
 Usage: ./run python benchmarks/amplifier_figures.py INPUT.csv OUTPUT.csv 64|256 FOLDER
 """

@@ -1,4 +1,4 @@
-"""Prints the table of docs/guides/learning.md. About five core-minutes.
+"""Prints the table of docs/results/amplifiers.md. About five core-minutes.
 
 Usage: ./run python benchmarks/learning_figures.py FOLDER
 """

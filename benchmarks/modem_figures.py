@@ -1,4 +1,4 @@
-"""Prints the figures of docs/reference/modem.md. About five core-minutes.
+"""Prints the figures of docs/results/modem.md. About five core-minutes.
 
 Usage: ./run python benchmarks/modem_figures.py
 """

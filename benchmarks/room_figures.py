@@ -1,4 +1,4 @@
-"""Prints the table of rooms in docs/reference/modem.md. About five core-minutes.
+"""Prints the table of rooms in docs/results/modem.md. About five core-minutes.
 
 Usage: ./run python benchmarks/room_figures.py [START OF A ROW'S NAME]
 

@@ -1,4 +1,4 @@
-"""Prints the gaps to the normal approximation in docs/results/turboae.md. About two core-minutes."""
+"""Prints the table of gaps in docs/results/short-codes.md. About two core-minutes."""
 
 from gnuradio import learnphy
 from gnuradio.learnphy.modulations.information import normal_approximation, snr_for

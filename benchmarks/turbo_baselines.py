@@ -1,4 +1,4 @@
-"""Prints the table of turbo baselines in docs/results/turboae.md. A few core-minutes.
+"""Prints the table of turbo baselines in docs/results/short-codes.md. A few core-minutes.
 
 Usage: ./run python benchmarks/turbo_baselines.py
 """

@@ -29,10 +29,10 @@ def decibels(cell):
     ("name", "page", "scale", "tolerance", "least_cells"),
     [
         ("rsc-urc", "results/rsc-urc", float, 0.3, 16),
-        ("gmi", "guides/ldpc", float, 0.15, 9),
+        ("gmi", "results/gmi", float, 0.15, 9),
         ("gam", "results/codebooks", float, 0.2, 8),
         ("turboae", "results/turboae", decibels, 3.5, 12),
-        ("aic", "guides/feedback", decibels, 0.3, 60),
+        ("aic", "results/aic", decibels, 0.3, 60),
     ],
     ids=["rsc-urc", "gmi", "gam", "turboae", "aic"],
 )
