@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/channels.py.
 id: learnphy_any_channel
-label: Channel by Name
-category: '[learnphy]/Channels'
+label: Channel Simulator
+category: '[learnphy]'
 flags: [python]
 
 parameters:
@@ -14,14 +15,14 @@ parameters:
   dtype: real
   default: '0.1'
 - id: seed
-  label: Seed
+  label: Random Seed
   dtype: int
   default: '0'
 - id: frame_symbols
-  label: Frame Symbols
+  label: Symbols per Frame
   dtype: int
   default: '1'
-  hide: ${ 'none' if 'block' in channel else 'all' }
+  hide: ${ 'none' if 'block' in channel or 'python' in channel else 'all' }
 
 inputs:
 - label: in
@@ -41,10 +42,10 @@ outputs:
   optional: true
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('channel', channel) }
-- ${ noise_var >= 0 }
-- ${ seed >= 0 }
-- ${ frame_symbols >= 1 }
+- ${ learnphy.forms.channel(channel) }
+- ${ learnphy.forms.within('frame_symbols', frame_symbols, 1) }
+- ${ learnphy.forms.within('noise_var', noise_var, 0) }
+- ${ learnphy.forms.within('seed', seed, 0) }
 
 templates:
   imports: from gnuradio import learnphy
@@ -52,18 +53,35 @@ templates:
   callbacks:
   - set_noise_var(${noise_var})
 
-documentation: |
-  Any channel of the simulator. Pick a spec from the list or type your own; `learnphy list`
-  prints every name and key.
+documentation: >-
+  Applies noise and fading with the same channel models as `learnphy sim`.
 
-  A channel on samples, such as tdl, takes 2 samples a symbol and has no gains.
 
-  in: symbols of mean power 1.
-  noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
+  In Channel, type the ID of a Channel Definition, choose a spec from the list, or type your own spec.
+  `learnphy list` prints every name and key.
+
+
+  With rayleigh-block, each gain holds for Symbols per Frame. A channel of your own in Python is given
+  frames of that length.
+
+
+  A channel that acts on samples, such as tdl, expects 2 samples per symbol and does not output gains.
+
+
+  Ports:
+
+  in: symbols x with a mean power of 1.
+
+  noise_var: optional. A number, or a (key . number) pair, sets the noise variance.
+
   out: h x + noise.
-  gains: optional. The gain h of each symbol.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  gains: optional. The channel gain h of each symbol.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

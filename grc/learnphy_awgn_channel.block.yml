@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/channels.py.
 id: learnphy_awgn_channel
 label: AWGN Channel
-category: '[learnphy]/Channels'
+category: '[learnphy]/Parts: Channels'
 flags: [python]
 
 parameters:
@@ -9,7 +10,7 @@ parameters:
   dtype: real
   default: '0.1'
 - id: seed
-  label: Seed
+  label: Random Seed
   dtype: int
   default: '0'
 
@@ -31,8 +32,8 @@ outputs:
   optional: true
 
 asserts:
-- ${ noise_var >= 0 }
-- ${ seed >= 0 }
+- ${ learnphy.forms.within('noise_var', noise_var, 0) }
+- ${ learnphy.forms.within('seed', seed, 0) }
 
 templates:
   imports: from gnuradio import learnphy
@@ -40,15 +41,24 @@ templates:
   callbacks:
   - set_noise_var(${noise_var})
 
-documentation: |
-  Adds Gaussian noise, which the seed alone decides. The gain is always 1.
+documentation: >-
+  Adds white Gaussian noise, which depends only on the seed. The gain is always 1.
 
-  in: symbols of mean power 1.
-  noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
+
+  Ports:
+
+  in: symbols x with a mean power of 1.
+
+  noise_var: optional. A number, or a (key . number) pair, sets the noise variance.
+
   out: h x + noise.
-  gains: optional. The gain h of each symbol.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  gains: optional. The channel gain h of each symbol.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

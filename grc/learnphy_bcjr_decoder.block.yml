@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/coding.py.
 id: learnphy_bcjr_decoder
 label: BCJR Decoder
-category: '[learnphy]/Codes'
+category: '[learnphy]/Parts: Coding'
 flags: [python]
 
 parameters:
@@ -10,7 +11,7 @@ parameters:
   default: 3/2
   options: [3/2, 13/13/15, 7/7/5]
 - id: k
-  label: Message Bits
+  label: Message Bits k
   dtype: int
   default: '960'
 - id: terminated
@@ -62,31 +63,43 @@ outputs:
   optional: true
 
 asserts:
-- ${ not (sync_tag and length_tag) }
-- ${ 1 <= k <= 65536 }
-- ${ '/' in poly }
+- ${ learnphy.forms.polynomials(poly) }
+- ${ learnphy.forms.within('k', k, 1, 65536) }
+- ${ learnphy.forms.rule(not (sync_tag and length_tag), 'Set either Sync Tag or Length Tag, not both.')
+  }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.bcjr_decoder(${poly}, ${k}, ${terminated}, '${decoder}', sync_tag=${sync_tag},
-    length_tag=${length_tag})
+  make: learnphy.bcjr_decoder(${poly}, ${k}, ${terminated}, '${decoder}', sync_tag=${sync_tag}, length_tag=${length_tag})
 
-documentation: |
-  A soft-in soft-out decoder. The polynomials are feedback/output/output/..., up to 64 states.
-  An output equal to the feedback is systematic: 13/13/15 is the RSC, and 3/2 the unity-rate
-  code.
+documentation: >-
+  A soft-input soft-output decoder for a Convolutional Encoder or a Unity-Rate Encoder.
 
-  llrs: one for each code bit, and 0 where one was punctured.
-  prior: one LLR for each message bit.
-  message: a-posteriori LLRs of the message bits, less the prior.
-  coded: optional. A-posteriori LLRs of the code bits, less the input.
 
-  Frames lie end to end from the first item, unless you name a tag. A frame starts at each Sync
-  Tag, with any gap before it. A packet of frames starts at each Length Tag, whose value is
-  rescaled.
+  Write the polynomials in octal as feedback/output/output/..., for up to 64 states. An output that
+  equals the feedback is systematic. So 13/13/15 is a recursive systematic convolutional (RSC) code,
+  and 3/2 is the unity-rate code (URC).
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  By default, frames follow each other with no gaps from the first item. With Sync Tag, a frame starts
+  at each such tag, and there may be a gap before it. With Length Tag, a packet of frames starts at
+  each such tag, and the tag's value is rescaled.
+
+
+  Ports:
+
+  llrs: one LLR per code bit. Use 0 for a bit that was punctured.
+
+  prior: one a-priori LLR per message bit.
+
+  message: the extrinsic LLRs of the message bits (a-posteriori minus prior).
+
+  coded: optional. The extrinsic LLRs of the code bits (a-posteriori minus input).
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

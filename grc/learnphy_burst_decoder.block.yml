@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/modem.py.
 id: learnphy_burst_decoder
 label: Burst Decoder
-category: '[learnphy]/Modem'
+category: '[learnphy]/Parts: Burst Modem'
 flags: [python]
 
 parameters:
@@ -42,27 +43,38 @@ outputs:
   optional: true
 
 asserts:
-- ${ not code or __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ not mod or __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ 1 <= demap_rounds <= 32 }
-- ${ 0.01 <= stats_period <= 3600 }
+- ${ learnphy.forms.own_parts(code, mod) }
+- ${ learnphy.forms.within('demap_rounds', demap_rounds, 1, 32) }
+- ${ learnphy.forms.within('stats_period', stats_period, 0.01, 3600) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.burst_decoder(${code}, ${mod}, ${demap_rounds}, ${stats_period})
 
-documentation: |
-  The second half of the Burst Receiver. Each burst's header names its link, so leave Own Code
-  and Own Modulation empty unless the sender uses a file of its own, or you want to choose the
-  decoder.
+documentation: >-
+  The second half of a Burst Receiver. It demaps and decodes, and checks the CRC.
 
-  in: PDUs from a Burst Synchroniser.
-  out: PDUs of the bytes whose CRC holds, with iterations and link added to their keys.
-  failed: optional. PDUs of the bytes whose CRC failed, with their errors.
-  stats: optional. A dictionary every period: delivered, failed, mismatched, bytes,
-  throughput_bps, and the latest snr_db, frequency_offset and clock_offset_ppm.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  Each burst's header identifies its code and modulation, so Own Code and Own Modulation can usually
+  stay empty. Set them if the transmitter uses a file of your own, or to choose the decoder. Each
+  takes a spec, or the ID of a Code or Modulation Definition.
+
+
+  Ports:
+
+  in: PDUs of symbols from a Burst Synchroniser.
+
+  out: PDUs of the bytes that pass the CRC. The metadata also has iterations and link.
+
+  failed: optional. PDUs of the bytes that fail the CRC, with their errors.
+
+  stats: optional. A dictionary once per period, with delivered, failed, mismatched, bytes, throughput_bps,
+  and the latest snr_db, frequency_offset and clock_offset_ppm.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/modem.py.
 id: learnphy_burst_encoder
 label: Burst Encoder
-category: '[learnphy]/Modem'
+category: '[learnphy]/Parts: Burst Modem'
 flags: [python]
 
 parameters:
@@ -9,17 +10,20 @@ parameters:
   dtype: string
   default: rsc-urc:n=960
   options: ['rsc-urc:n=960', 'rsc:n=960', 'uncoded:k=960', 'nr-ldpc:k=528,n=1056', 'nr-ldpc:k=8448,n=16896',
-    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100',
-    'tbcc-lte:k=100', 'ca-polar:k=100', 'turboae:k=100', 'turboae-binary:k=100',
-    'gaussian:k=8', 'gam:k=6']
+    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100', 'tbcc-lte:k=100', 'ca-polar:k=100',
+    'turboae:k=100', 'turboae-binary:k=100', 'gaussian:k=8', 'gam:k=6']
 - id: mod
   label: Modulation
   dtype: string
   default: ae8
-  options: [bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32, ae8-rayleigh,
-    ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64, gam128, gam256,
-    gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
-    gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled, '']
+  options: ['', bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32,
+    ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64,
+    gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled,
+    gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
+  option_labels: [(none), bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8,
+    ae16, ae32, ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16,
+    gam32, gam64, gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled,
+    gam32-relabelled, gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
 
 inputs:
 - id: in
@@ -32,22 +36,32 @@ outputs:
   optional: false
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ not mod or __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
+- ${ learnphy.forms.link(code, mod) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.burst_encoder(${code}, ${mod})
 
-documentation: |
-  The first half of the Burst Transmitter: length, CRC, scrambling, code and mapping. Pick a
-  spec from the list or type your own; `learnphy list` prints every name and key. Leave the
-  modulation empty for a code that makes its own symbols.
+documentation: >-
+  The first half of a Burst Transmitter. It adds a length and a CRC to each PDU, and then scrambles,
+  encodes and maps it.
 
-  in: PDUs of up to 65535 bytes.
-  out: PDUs of symbols, with the link's name under the key format.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key. Set Modulation to (none) for a
+  code that outputs symbols, such as turboae.
+
+
+  Ports:
+
+  in: PDUs of up to 65,535 bytes.
+
+  out: PDUs of symbols for a Burst Modulator. The metadata key format identifies the link.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,24 +1,25 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/modem.py.
 id: learnphy_burst_receiver
 label: Burst Receiver
-category: '[learnphy]/Modem'
+category: '[learnphy]'
 flags: [python]
 
 parameters:
 - id: samples_per_symbol
-  label: Samples a Symbol
+  label: Samples per Symbol
   dtype: real
   default: '2'
 - id: centre
-  label: Centre (symbol rates)
+  label: Centre / Symbol Rate
   dtype: real
   default: '0.0'
   hide: ${ 'none' if centre else 'part' }
 - id: max_offset
-  label: Largest Offset
+  label: Max Offset
   dtype: real
   default: '0.025'
   options: ['0.025', '0.2']
-  option_labels: [2.5% of the symbol rate, 20% (slower)]
+  option_labels: [2.5% of symbol rate, 20% (slower)]
 - id: code
   label: Own Code
   dtype: string
@@ -60,35 +61,56 @@ outputs:
   optional: true
 
 asserts:
-- ${ not code or __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ not mod or __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ 2 <= samples_per_symbol <= 1000 }
-- ${ abs(centre) <= samples_per_symbol / 2 }
-- ${ 0 <= max_offset <= 0.3 }
-- ${ 1 <= demap_rounds <= 32 }
-- ${ 0.01 <= stats_period <= 3600 }
+- ${ learnphy.forms.within('samples_per_symbol', samples_per_symbol, 2, 1000) }
+- '${ learnphy.forms.rule(abs(centre or 0) <= (samples_per_symbol or 2) / 2, ''The centre is outside
+  the sampled band: its magnitude must be at most half of Samples per Symbol.'') }'
+- ${ learnphy.forms.within('max_offset', max_offset, 0, 0.3) }
+- ${ learnphy.forms.own_parts(code, mod) }
+- ${ learnphy.forms.within('demap_rounds', demap_rounds, 1, 32) }
+- ${ learnphy.forms.within('stats_period', stats_period, 0.01, 3600) }
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.burst_receiver(${code}, ${mod}, ${samples_per_symbol}, ${centre}, ${max_offset}, ${demap_rounds}, ${stats_period})
+  make: learnphy.burst_receiver(${code}, ${mod}, ${samples_per_symbol}, ${centre}, ${max_offset},
+    ${demap_rounds}, ${stats_period})
 
-documentation: |
-  Finds bursts at any gain, synchronises, equalises and decodes them. Each burst's header
-  names its link, so leave Own Code and Own Modulation empty unless the sender uses a file of
-  its own, or you want to choose the decoder.
+documentation: >-
+  A complete receiver for a radio. It detects a Burst Transmitter's bursts at any gain, and synchronises,
+  equalises and decodes them.
 
-  samples: from a radio. Samples a Symbol need not be whole.
-  out: PDUs of the bytes whose CRC holds, with iterations, link and the keys below.
-  symbols: optional. PDUs of each burst's equalised symbols.
-  failed: optional. PDUs of the bytes whose CRC failed, with their errors.
-  stats: optional. A dictionary every period: delivered, failed, mismatched, bytes,
-  throughput_bps, and the latest snr_db, frequency_offset and clock_offset_ppm.
 
-  The keys are snr_db, noise_var, frequency_offset (a share of the symbol rate),
-  clock_offset_ppm, first_sample, samples, mirrored and format. At symbols, a burst with echoes,
-  fading or interference also has noise_vars, one for each symbol, and capture, its samples.
+  Samples per Symbol need not be an integer. The centre is the signal's frequency in the input, and
+  Max Offset is how far from there to search. Both are in units of the symbol rate.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  Each burst's header identifies its code and modulation, so Own Code and Own Modulation can usually
+  stay empty. Set them if the transmitter uses a file of your own, or to choose the decoder. Each
+  takes a spec, or the ID of a Code or Modulation Definition.
+
+
+  Ports:
+
+  samples: baseband samples from a radio.
+
+  symbols: optional. A PDU of each burst's equalised symbols.
+
+  out: PDUs of the bytes that pass the CRC. The metadata also has iterations and link.
+
+  failed: optional. PDUs of the bytes that fail the CRC, with their errors.
+
+  stats: optional. A dictionary once per period, with delivered, failed, mismatched, bytes, throughput_bps,
+  and the latest snr_db, frequency_offset and clock_offset_ppm.
+
+
+  The metadata has snr_db, noise_var, frequency_offset (a fraction of the symbol rate), clock_offset_ppm,
+  first_sample, samples, mirrored and format. If a burst has multipath, fading or interference, its
+  PDU of symbols also has noise_vars, one per symbol, and capture, the samples from which the decoder
+  makes further attempts.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,11 +1,12 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/modem.py.
 id: learnphy_burst_shaper
-label: Burst Shaper
-category: '[learnphy]/Modem'
+label: Burst Modulator
+category: '[learnphy]/Parts: Burst Modem'
 flags: [python]
 
 parameters:
 - id: samples_per_symbol
-  label: Samples a Symbol
+  label: Samples per Symbol
   dtype: int
   default: '2'
 - id: amplitude
@@ -34,25 +35,35 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ 2 <= samples_per_symbol <= 32 }
-- ${ 0 < amplitude <= 1 }
-- ${ 0 <= flush <= 2**24 }
+- ${ learnphy.forms.within('samples_per_symbol', samples_per_symbol, 2, 32) }
+- ${ learnphy.forms.within('amplitude', amplitude, 0, 1) }
+- ${ learnphy.forms.rule(amplitude != 0, 'RMS Amplitude must be above 0.') }
+- ${ learnphy.forms.within('flush', flush, 0, 16777216) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.burst_shaper(${samples_per_symbol}, ${amplitude}, ${flush}, ${length_tag})
 
-documentation: |
-  The second half of the Burst Transmitter: preamble, header, pilots and pulses.
+documentation: >-
+  The second half of a Burst Transmitter. It adds the preamble, the header and the pilots, and applies
+  the pulse-shaping filter.
 
-  Give the radio's sink the same Length Tag. A HackRF sends only full buffers: set
-  Flush Samples to 131072, and that many zeros follow a burst when no other is waiting. Peaks
-  always stay under full scale.
 
-  in: PDUs of any complex symbols of mean power 1.
-  samples: for a radio, with a length tag on each burst.
+  Give the radio's sink the same Length Tag. A HackRF transmits only full buffers, so for it set Flush
+  Samples to 131072: that many zeros then follow a burst if no other burst is waiting. The peaks always
+  stay below full scale.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  Ports:
+
+  in: PDUs of any complex symbols with a mean power of 1.
+
+  samples: baseband samples for a radio, with a length tag on each burst.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

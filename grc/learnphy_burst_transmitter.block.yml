@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/modem.py.
 id: learnphy_burst_transmitter
 label: Burst Transmitter
-category: '[learnphy]/Modem'
+category: '[learnphy]'
 flags: [python]
 
 parameters:
@@ -9,19 +10,22 @@ parameters:
   dtype: string
   default: rsc-urc:n=960
   options: ['rsc-urc:n=960', 'rsc:n=960', 'uncoded:k=960', 'nr-ldpc:k=528,n=1056', 'nr-ldpc:k=8448,n=16896',
-    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100',
-    'tbcc-lte:k=100', 'ca-polar:k=100', 'turboae:k=100', 'turboae-binary:k=100',
-    'gaussian:k=8', 'gam:k=6']
+    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100', 'tbcc-lte:k=100', 'ca-polar:k=100',
+    'turboae:k=100', 'turboae-binary:k=100', 'gaussian:k=8', 'gam:k=6']
 - id: mod
   label: Modulation
   dtype: string
   default: ae8
-  options: [bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32, ae8-rayleigh,
-    ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64, gam128, gam256,
-    gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
-    gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled, '']
+  options: ['', bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32,
+    ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64,
+    gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled,
+    gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
+  option_labels: [(none), bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8,
+    ae16, ae32, ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16,
+    gam32, gam64, gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled,
+    gam32-relabelled, gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
 - id: samples_per_symbol
-  label: Samples a Symbol
+  label: Samples per Symbol
   dtype: int
   default: '2'
 - id: amplitude
@@ -50,29 +54,41 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ not mod or __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ 2 <= samples_per_symbol <= 32 }
-- ${ 0 < amplitude <= 1 }
-- ${ 0 <= flush <= 2**24 }
+- ${ learnphy.forms.link(code, mod) }
+- ${ learnphy.forms.within('samples_per_symbol', samples_per_symbol, 2, 32) }
+- ${ learnphy.forms.within('amplitude', amplitude, 0, 1) }
+- ${ learnphy.forms.rule(amplitude != 0, 'RMS Amplitude must be above 0.') }
+- ${ learnphy.forms.within('flush', flush, 0, 16777216) }
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.burst_transmitter(${code}, ${mod}, ${samples_per_symbol}, ${amplitude}, ${flush}, ${length_tag})
+  make: learnphy.burst_transmitter(${code}, ${mod}, ${samples_per_symbol}, ${amplitude}, ${flush},
+    ${length_tag})
 
-documentation: |
-  Turns each PDU into a burst that a Burst Receiver can find. Pick a spec from the list or
-  type your own; `learnphy list` prints every name and key. Leave the modulation empty for a
-  code that makes its own symbols.
+documentation: >-
+  A complete transmitter for a radio. It sends each PDU as a burst to a Burst Receiver.
 
-  Give the radio's sink the same Length Tag. A HackRF sends only full buffers: set
-  Flush Samples to 131072, and that many zeros follow a burst when no other is waiting. Peaks
-  always stay under full scale.
 
-  in: PDUs of up to 65535 bytes.
-  samples: for a radio, with a length tag on each burst.
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key. Set Modulation to (none) for a
+  code that outputs symbols, such as turboae.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  Give the radio's sink the same Length Tag. A HackRF transmits only full buffers, so for it set Flush
+  Samples to 131072: that many zeros then follow a burst if no other burst is waiting. The peaks always
+  stay below full scale.
+
+
+  Ports:
+
+  in: PDUs of up to 65,535 bytes.
+
+  samples: baseband samples for a radio, with a length tag on each burst.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/feedback.py.
 id: learnphy_feedback_receiver
 label: AIC or HARQ Receiver
-category: '[learnphy]/Feedback'
+category: '[learnphy]/Parts: Feedback Codes'
 flags: [python]
 
 parameters:
@@ -42,27 +43,45 @@ outputs:
   optional: false
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ -100 <= snr_db <= 100 }
+- ${ learnphy.forms.feedback_link(code, mod) }
+- ${ learnphy.forms.within('snr_db', snr_db, -100, 100) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.feedback_receiver(${code}, ${mod}, ${snr_db})
 
-documentation: |
-  Answers each round, and decodes after an ACK. Es/N0 tunes the quantiser, and sets the noise
-  variance of PDUs that have no noise_var key. These blocks need feedback and verdicts that
-  are never lost. For a link that loses bursts, use `learnphy tx` and `rx`. Pick a spec from
-  the list or type your own; `learnphy list` prints every name and key.
+documentation: >-
+  Sends feedback to an AIC or HARQ Sender after each round, and decodes the message after an ACK.
+
+
+  The quantiser is designed for Es/N0, which also sets the noise variance of any PDU that has no noise_var
+  in its metadata.
+
+
+  The feedback and the verdicts must never be lost. For a link that can lose bursts, use `learnphy
+  tx` and `learnphy rx`.
+
+
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key.
+
+
+  Ports:
 
   in: a PDU of symbols for each round.
-  verdict: from the sender.
-  noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
+
+  verdict: the sender's ACK or NACK.
+
+  noise_var: optional. A number, or a (key . number) pair, sets the noise variance.
+
   out: PDUs of k bits.
+
   feedback: for the sender.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/feedback.py.
 id: learnphy_feedback_sender
 label: AIC or HARQ Sender
-category: '[learnphy]/Feedback'
+category: '[learnphy]/Parts: Feedback Codes'
 flags: [python]
 
 parameters:
@@ -35,24 +36,39 @@ outputs:
   optional: false
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
+- ${ learnphy.forms.feedback_link(code, mod) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.feedback_sender(${code}, ${mod})
 
-documentation: |
-  Sends one message at a time, in as many rounds as it takes. These blocks need feedback and
-  verdicts that are never lost. For a link that loses bursts, use `learnphy tx` and `rx`. Pick
-  a spec from the list or type your own; `learnphy list` prints every name and key.
+documentation: >-
+  Sends one message at a time, in as many rounds as it needs, with the Accumulative Iterative Code
+  (AIC) or with hybrid ARQ (HARQ).
 
-  in: PDUs of k bits. Up to 1024 wait their turn.
-  feedback: from the receiver.
+
+  The feedback and the verdicts must never be lost. For a link that can lose bursts, use `learnphy
+  tx` and `learnphy rx`.
+
+
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key.
+
+
+  Ports:
+
+  in: PDUs of k bits. Up to 1024 are queued.
+
+  feedback: the receiver's feedback.
+
   out: a PDU of symbols for each round.
-  verdict: for the receiver. True is an ACK, and False a NACK.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  verdict: for the receiver. True is an ACK, and False is a NACK.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

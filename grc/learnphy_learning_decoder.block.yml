@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/modem.py.
 id: learnphy_learning_decoder
 label: Learning Decoder
-category: '[learnphy]/Modem'
+category: '[learnphy]/Parts: Burst Modem'
 flags: [python]
 
 parameters:
@@ -38,23 +39,39 @@ outputs:
   optional: false
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
+- ${ learnphy.forms.learning_link(code, mod) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.learning_decoder(${code}, ${mod}, ${save_as})
 
-documentation: |
-  A Burst Decoder that learns its demapper, and reports losses to a Learning Encoder. Both
-  ends need the same code and the same first modulation, of 4 to 256 points. With Save As, the
-  model in use is kept in that name's .csv and .safetensors files.
+documentation: >-
+  A Burst Decoder that trains its demapper over the air, and reports the loss values to a Learning
+  Encoder.
 
-  in: from a Burst Synchroniser.
-  out: PDUs of bytes, with the model's number among their keys.
-  feedback: for the return path's Burst Shaper.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  Both ends need the same code and the same initial modulation, which has 4 to 256 points.
+
+
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key.
+
+
+  If Save As is NAME, the model in use is saved in NAME.csv and NAME.safetensors.
+
+
+  Ports:
+
+  in: PDUs of symbols from a Burst Synchroniser.
+
+  out: optional. PDUs of bytes, with the model's number in their metadata.
+
+  feedback: PDUs for the Burst Modulator of the return path.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/modem.py.
 id: learnphy_learning_encoder
 label: Learning Encoder
-category: '[learnphy]/Modem'
+category: '[learnphy]/Parts: Burst Modem'
 flags: [python]
 
 parameters:
@@ -20,7 +21,7 @@ parameters:
     gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
     gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
 - id: steps
-  label: Steps
+  label: Training Steps
   dtype: int
   default: '1000'
 - id: save_as
@@ -45,25 +46,42 @@ outputs:
   optional: true
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ steps >= 1 }
+- ${ learnphy.forms.learning_link(code, mod) }
+- ${ learnphy.forms.within('steps', steps, 1, 1000000000) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.learning_encoder(${code}, ${mod}, ${steps}, ${save_as})
 
-documentation: |
-  A Burst Encoder that improves its points from the losses that come back. It learns only
-  while data flows. Both ends need the same code and the same first modulation, of 4 to 256
-  points. With Save As, the points in use are kept in that name's .csv file.
+documentation: >-
+  A Burst Encoder that trains its constellation over the air, from the loss values that a Learning
+  Decoder sends back. It trains only while data is flowing.
+
+
+  Both ends need the same code and the same initial modulation, which has 4 to 256 points.
+
+
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key.
+
+
+  If Save As is NAME, the points in use are saved in NAME.csv.
+
+
+  Ports:
 
   in: PDUs of bytes.
-  feedback: from the return path's Burst Synchroniser.
-  out: for a Burst Shaper.
-  points: a PDU of the candidate points after each step.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  feedback: PDUs from the Burst Synchroniser of the return path.
+
+  out: PDUs of symbols for a Burst Modulator.
+
+  points: optional. A PDU of the candidate points after each step.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

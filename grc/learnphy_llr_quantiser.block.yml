@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/feedback.py.
 id: learnphy_llr_quantiser
 label: LLR Quantiser
-category: '[learnphy]/Feedback'
+category: '[learnphy]/Parts: Feedback Codes'
 flags: [python]
 
 parameters:
@@ -17,7 +18,7 @@ parameters:
   dtype: real
   default: '0.0'
 - id: levels
-  label: Levels
+  label: Quantiser Levels
   dtype: int
   default: '2'
 - id: erasure
@@ -38,22 +39,33 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ 1 <= levels <= 8 }
-- ${ -100 <= snr_db <= 100 }
+- ${ learnphy.forms.modulation(mod) }
+- ${ learnphy.forms.within('snr_db', snr_db, -100, 100) }
+- ${ learnphy.forms.within('levels', levels, 1, 8) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.llr_quantiser(${mod}, ${snr_db}, ${levels}, ${erasure})
 
-documentation: |
-  Quantises LLRs with the thresholds that keep the most information at this modulation and
+documentation: >-
+  Quantises LLRs, with the thresholds that maximise the mutual information for this modulation and
   SNR.
 
-  llrs: of true magnitude.
-  levels: signed bytes. 0 is an erasure; any other is the level with the LLR's sign.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  In Modulation, type the ID of a Modulation Definition, choose a spec from the list, or type your
+  own spec. `learnphy list` prints every name and key.
+
+
+  Ports:
+
+  llrs: true LLRs.
+
+  levels: signed bytes. 0 is an erasure, and any other value is a level with the sign of the LLR.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/packets.py.
 id: learnphy_ofdm_equaliser
 label: OFDM Soft Equaliser
-category: '[learnphy]/OFDM'
+category: '[learnphy]/Parts: Packets and OFDM'
 flags: [python]
 
 parameters:
@@ -16,22 +17,22 @@ parameters:
   label: Occupied Carriers
   dtype: raw
   default: None
-  hide: ${ 'part' if occupied_carriers is None else 'none' }
+  hide: ${ 'none' if occupied_carriers is not None else 'part' }
 - id: pilot_carriers
   label: Pilot Carriers
   dtype: raw
   default: None
-  hide: ${ 'part' if pilot_carriers is None else 'none' }
+  hide: ${ 'none' if pilot_carriers is not None else 'part' }
 - id: pilot_symbols
   label: Pilot Symbols
   dtype: raw
   default: None
-  hide: ${ 'part' if pilot_symbols is None else 'none' }
+  hide: ${ 'none' if pilot_symbols is not None else 'part' }
 - id: sync_words
   label: Sync Words
   dtype: raw
   default: None
-  hide: ${ 'part' if sync_words is None else 'none' }
+  hide: ${ 'none' if sync_words is not None else 'part' }
 - id: symbols_skipped
   label: Symbols Skipped
   dtype: int
@@ -57,31 +58,43 @@ outputs:
   optional: false
 
 asserts:
-- ${ 16 <= fft_len <= 2048 and fft_len % 2 == 0 }
-- ${ 1 <= cp_len <= min(256, fft_len // 2) }
-- ${ symbols_skipped >= 0 and len(frame_tag) > 0 }
+- ${ learnphy.forms.carriers(fft_len, cp_len, occupied_carriers, pilot_carriers, pilot_symbols, sync_words)
+  }
+- ${ learnphy.forms.within('symbols_skipped', symbols_skipped, 0, 1048576) }
+- ${ learnphy.forms.rule(frame_tag, 'Frame Length Tag cannot be empty.') }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.ofdm_equaliser(${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers},
-    ${pilot_symbols}, ${sync_words}, ${symbols_skipped}, ${frame_tag}, ${packet_tag})
+  make: learnphy.ofdm_equaliser(${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers}, ${pilot_symbols},
+    ${sync_words}, ${symbols_skipped}, ${frame_tag}, ${packet_tag})
 
-documentation: |
-  Takes the place of the stock OFDM Frame Equalizer and Serializer. It makes no decisions: it
-  estimates each carrier's gain and the noise variance, and tracks the phase and the clock on
-  the pilots.
+documentation: >-
+  Replaces the stock OFDM Frame Equalizer and OFDM Serializer, and makes no hard decisions. It estimates
+  each carrier's gain and the noise variance, and uses the pilots to track the phase and the sample
+  clock.
 
-  The carriers are given as in the stock OFDM Carrier Allocator. None is the stock layout, with
-  48 data carriers and 4 pilots. A frame begins with the Sync Words, unless it has the stock tag
-  ofdm_sync_chan_taps. Symbols Skipped counts the header's OFDM symbols that were taken off.
 
-  carriers: frames of FFT vectors, shifted so that DC is in the middle. The Frame Length Tag
-  starts a frame and gives its vectors, and the Packet Length Tag its data symbols.
-  out: a PDU of each frame's data symbols, with gains, noise_var and snr_db, for a Packet
-  Decoder.
+  Give the carriers in the format of the stock OFDM Carrier Allocator. None selects the stock layout,
+  which has 48 data carriers and 4 pilots.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  A frame begins with the Sync Words, unless it has the stock tag ofdm_sync_chan_taps. Symbols Skipped
+  is the number of OFDM symbols of header that were removed earlier.
+
+
+  Ports:
+
+  carriers: frames of FFT vectors, shifted so that DC is in the middle. The Frame Length Tag marks
+  the start of a frame and gives its number of vectors. The Packet Length Tag gives its number of
+  data symbols.
+
+  out: a PDU of each frame's data symbols for a Packet Decoder. The metadata has gains, noise_var
+  and snr_db.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/packets.py.
 id: learnphy_ofdm_transmitter
 label: OFDM Link Transmitter
-category: '[learnphy]/OFDM'
+category: '[learnphy]/Parts: Packets and OFDM'
 flags: [python]
 
 parameters:
@@ -9,16 +10,20 @@ parameters:
   dtype: string
   default: nr-ldpc:k=528,n=1056
   options: ['rsc-urc:n=960', 'rsc:n=960', 'uncoded:k=960', 'nr-ldpc:k=528,n=1056', 'nr-ldpc:k=8448,n=16896',
-    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100', 'turboae:k=100', 'turboae-binary:k=100',
-    'gaussian:k=8', 'gam:k=6']
+    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100', 'tbcc-lte:k=100', 'ca-polar:k=100',
+    'turboae:k=100', 'turboae-binary:k=100', 'gaussian:k=8', 'gam:k=6']
 - id: mod
   label: Modulation
   dtype: string
   default: qpsk
-  options: [bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32, ae8-rayleigh,
-    ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64, gam128, gam256,
-    gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
-    gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled, '']
+  options: ['', bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32,
+    ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64,
+    gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled,
+    gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
+  option_labels: [(none), bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8,
+    ae16, ae32, ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16,
+    gam32, gam64, gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled,
+    gam32-relabelled, gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
 - id: fft_len
   label: FFT Length
   dtype: int
@@ -31,17 +36,17 @@ parameters:
   label: Occupied Carriers
   dtype: raw
   default: None
-  hide: ${ 'part' if occupied_carriers is None else 'none' }
+  hide: ${ 'none' if occupied_carriers is not None else 'part' }
 - id: pilot_carriers
   label: Pilot Carriers
   dtype: raw
   default: None
-  hide: ${ 'part' if pilot_carriers is None else 'none' }
+  hide: ${ 'none' if pilot_carriers is not None else 'part' }
 - id: pilot_symbols
   label: Pilot Symbols
   dtype: raw
   default: None
-  hide: ${ 'part' if pilot_symbols is None else 'none' }
+  hide: ${ 'none' if pilot_symbols is not None else 'part' }
 - id: mtu
   label: MTU (bytes)
   dtype: int
@@ -53,7 +58,7 @@ parameters:
   default: '0.25'
   hide: part
 - id: flush
-  label: Zeros After a Frame
+  label: Flush Samples
   dtype: int
   default: '32'
   hide: part
@@ -74,31 +79,48 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ not mod or __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ 16 <= fft_len <= 2048 and fft_len % 2 == 0 }
-- ${ 1 <= cp_len <= min(256, fft_len // 2) }
-- ${ 0 <= mtu <= 65535 }
-- ${ amplitude > 0 and flush >= 0 and len(length_tag) > 0 }
+- ${ learnphy.forms.link(code, mod) }
+- ${ learnphy.forms.carriers(fft_len, cp_len, occupied_carriers, pilot_carriers, pilot_symbols) }
+- ${ learnphy.forms.within('mtu', mtu, 0, 65535) }
+- ${ learnphy.forms.within('amplitude', amplitude, 0, 1000000) }
+- ${ learnphy.forms.rule(amplitude != 0, 'RMS Amplitude must be above 0.') }
+- ${ learnphy.forms.within('flush', flush, 0, 16777216) }
+- ${ learnphy.forms.rule(length_tag, 'Length Tag cannot be empty, since the stock OFDM blocks need
+  it.') }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.ofdm_transmitter(${code}, ${mod}, ${fft_len}, ${cp_len}, ${occupied_carriers},
-    ${pilot_carriers}, ${pilot_symbols}, ${mtu}, ${amplitude}, ${flush}, ${length_tag})
+  make: learnphy.ofdm_transmitter(${code}, ${mod}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers},
+    ${pilot_symbols}, ${mtu}, ${amplitude}, ${flush}, ${length_tag})
 
-documentation: |
-  Sends each packet as one OFDM frame: two sync words, a coded header, and the packet on any
-  link. Pick a spec from the list or type your own; `learnphy list` prints every name and key.
+documentation: >-
+  Sends each packet as one OFDM frame, which has two sync words, a coded header, and the packet in
+  any code and modulation.
 
-  The carriers are given as in the stock OFDM Carrier Allocator. None is the stock layout, with
-  48 data carriers and 4 pilots.
+
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key. Set Modulation to (none) for a
+  code that outputs symbols, such as turboae.
+
+
+  Give the carriers in the format of the stock OFDM Carrier Allocator. None selects the stock layout,
+  which has 48 data carriers and 4 pilots.
+
+
+  Flush Samples is the number of zeros after each frame. They push the frame through any filters that
+  follow.
+
+
+  Ports:
 
   in: PDUs of bytes, up to the MTU.
-  samples: the frames, each with a length tag. The zeros after a frame push it through the
-  filters that follow.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  samples: the OFDM frames, each with a length tag.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/measuring.py.
 id: learnphy_pdu_error_counter
 label: PDU Error Counter
-category: '[learnphy]/Measuring'
+category: '[learnphy]/Test Data and Error Counters'
 flags: [python]
 
 inputs:
@@ -17,14 +18,23 @@ templates:
   imports: from gnuradio import learnphy
   make: learnphy.pdu_error_counter()
 
-documentation: |
-  Counts the errors in PDUs from a PRBS PDU Source, and the PDUs that never came. For a BER,
-  connect a Burst Receiver's failed port as well as its out port.
+documentation: >-
+  Counts the errors in PDUs that came from a PRBS PDU Source, and the PDUs that were lost. To measure
+  a BER, connect both the out port and the failed port of a Burst Receiver.
 
-  stats: a dictionary every second: packets, packet_errors, lost_packets, per, bits, bit_errors,
-  ber, and unaligned_packets, which had too many errors to be placed in the sequence.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  Ports:
+
+  in: the received PDUs.
+
+  stats: optional. A dictionary once per second, with packets, packet_errors, lost_packets, per, bits,
+  bit_errors, ber and unaligned_packets. The unaligned packets had too many errors to be located in
+  the sequence.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/channels.py.
 id: learnphy_rayleigh_channel
 label: Rayleigh Channel
-category: '[learnphy]/Channels'
+category: '[learnphy]/Parts: Channels'
 flags: [python]
 
 parameters:
@@ -9,11 +10,11 @@ parameters:
   dtype: real
   default: '0.1'
 - id: seed
-  label: Seed
+  label: Random Seed
   dtype: int
   default: '0'
 - id: coherence
-  label: Symbols a Gain
+  label: Symbols per Gain
   dtype: int
   default: '1'
 
@@ -35,9 +36,9 @@ outputs:
   optional: true
 
 asserts:
-- ${ noise_var >= 0 }
-- ${ seed >= 0 }
-- ${ coherence >= 1 }
+- ${ learnphy.forms.within('coherence', coherence, 1) }
+- ${ learnphy.forms.within('noise_var', noise_var, 0) }
+- ${ learnphy.forms.within('seed', seed, 0) }
 
 templates:
   imports: from gnuradio import learnphy
@@ -45,16 +46,25 @@ templates:
   callbacks:
   - set_noise_var(${noise_var})
 
-documentation: |
-  Flat fading with independent gains of mean power 1, then Gaussian noise. For block fading,
-  set Symbols a Gain to the length of a frame.
+documentation: >-
+  Applies flat Rayleigh fading and then adds Gaussian noise. The gains are independent, with a mean
+  power of 1. For block fading, set Symbols per Gain to the length of a frame.
 
-  in: symbols of mean power 1.
-  noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
+
+  Ports:
+
+  in: symbols x with a mean power of 1.
+
+  noise_var: optional. A number, or a (key . number) pair, sets the noise variance.
+
   out: h x + noise.
-  gains: optional. The gain h of each symbol.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  gains: optional. The channel gain h of each symbol.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/coding.py.
 id: learnphy_receiver
 label: Link Receiver
-category: '[learnphy]/Links'
+category: '[learnphy]'
 flags: [python]
 
 parameters:
@@ -9,17 +10,20 @@ parameters:
   dtype: string
   default: rsc-urc:n=960
   options: ['rsc-urc:n=960', 'rsc:n=960', 'uncoded:k=960', 'nr-ldpc:k=528,n=1056', 'nr-ldpc:k=8448,n=16896',
-    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100',
-    'tbcc-lte:k=100', 'ca-polar:k=100', 'turboae:k=100', 'turboae-binary:k=100',
-    'gaussian:k=8', 'gam:k=6']
+    'turbo-lte:k=1024', 'turbo-757:k=100', 'polar:k=100', 'tbcc:k=100', 'tbcc-lte:k=100', 'ca-polar:k=100',
+    'turboae:k=100', 'turboae-binary:k=100', 'gaussian:k=8', 'gam:k=6']
 - id: mod
   label: Modulation
   dtype: string
   default: ae8
-  options: [bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32, ae8-rayleigh,
-    ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64, gam128, gam256,
-    gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled,
-    gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled, '']
+  options: ['', bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8, ae16, ae32,
+    ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16, gam32, gam64,
+    gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled,
+    gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
+  option_labels: [(none), bpsk, qpsk, psk8, psk16, qam8, qam16, qam32, qam64, qam128, qam256, ae8,
+    ae16, ae32, ae8-rayleigh, ae16-rayleigh, ae32-rayleigh, gmi16, gmi64, gmi256, gam4, gam8, gam16,
+    gam32, gam64, gam128, gam256, gam512, gam1024, gam4-relabelled, gam8-relabelled, gam16-relabelled,
+    gam32-relabelled, gam64-relabelled, gam128-relabelled, gam256-relabelled, gam512-relabelled, gam1024-relabelled]
 - id: estimate
   label: Estimate Noise
   dtype: bool
@@ -32,7 +36,7 @@ parameters:
   default: '0.1'
   hide: ${ 'all' if estimate else 'none' }
 - id: gains
-  label: Gains Input
+  label: Channel Gain Input
   dtype: bool
   default: 'False'
   options: ['True', 'False']
@@ -72,40 +76,56 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ not (sync_tag and length_tag) }
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ not mod or __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ noise_var >= 0 }
-- ${ 1 <= demap_rounds <= 32 }
+- ${ learnphy.forms.link(code, mod, demap_rounds) }
+- ${ learnphy.forms.within('noise_var', noise_var, 0) }
+- ${ learnphy.forms.within('demap_rounds', demap_rounds, 1, 32) }
+- ${ learnphy.forms.rule(not (sync_tag and length_tag), 'Set either Sync Tag or Length Tag, not both.')
+  }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.receiver(${code}, ${mod}, noise_var='auto' if ${estimate} else ${noise_var},
-    gains=${gains}, demap_rounds=${demap_rounds}, sync_tag=${sync_tag},
-    length_tag=${length_tag})
+  make: learnphy.receiver(${code}, ${mod}, noise_var='auto' if ${estimate} else ${noise_var}, gains=${gains},
+    demap_rounds=${demap_rounds}, sync_tag=${sync_tag}, length_tag=${length_tag})
   callbacks:
   - set_noise_var('auto' if ${estimate} else ${noise_var})
 
-documentation: |
-  Demaps and decodes. Pick a spec from the list or type your own; `learnphy list` prints every
-  name and key. With demapper=neural in the modulation, the demapper runs in torch. Leave the
-  modulation empty for a code that makes its own symbols. With an LDPC code and more than one
-  round, a frame that fails is demapped again with the decoder's help.
+documentation: >-
+  Demaps and decodes the symbols of a Link Transmitter with the same settings.
 
-  symbols: synchronised symbols.
-  gains: the channel's gain h for each symbol, where y = h x + noise.
-  noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
-  bits: message bits.
 
-  Estimate Noise finds the noise variance and the amplitude from the symbols. Their phase must
-  be right, and the data random or scrambled.
+  In Code and Modulation, type the ID of a Code or Modulation Definition, choose a spec from the list,
+  or type your own spec. `learnphy list` prints every name and key. Set Modulation to (none) for a
+  code that outputs symbols, such as turboae.
 
-  Frames lie end to end from the first item, unless you name a tag. A frame starts at each Sync
-  Tag, with any gap before it. A packet of frames starts at each Length Tag, whose value is
-  rescaled.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  If the modulation has demapper=neural, the demapper runs in PyTorch. With an LDPC code and more
+  than one demapping round, a frame that fails is demapped again with the decoder's output as priors
+  (BICM-ID).
+
+
+  With Estimate Noise, the noise variance and the amplitude are estimated from the symbols. Their
+  phase must already be correct, and the data must be random or scrambled.
+
+
+  By default, frames follow each other with no gaps from the first item. With Sync Tag, a frame starts
+  at each such tag, and there may be a gap before it. With Length Tag, a packet of frames starts at
+  each such tag, and the tag's value is rescaled.
+
+
+  Ports:
+
+  symbols: synchronised symbols, one sample per symbol.
+
+  gains: the channel gain h of each symbol, where y = h x + noise.
+
+  noise_var: optional. A number, or a (key . number) pair, sets the noise variance.
+
+  bits: k message bits per frame.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

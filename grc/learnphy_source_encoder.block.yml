@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/feedback.py.
 id: learnphy_source_encoder
 label: AIC Source Encoder
-category: '[learnphy]/Feedback'
+category: '[learnphy]/Parts: Feedback Codes'
 flags: [python]
 
 parameters:
@@ -17,7 +18,7 @@ parameters:
   dtype: real
   default: '0.0'
 - id: levels
-  label: Levels
+  label: Quantiser Levels
   dtype: int
   default: '2'
 - id: erasure
@@ -27,7 +28,7 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
 - id: coder
-  label: Coder
+  label: Source Coder
   dtype: enum
   default: huffman
   options: [huffman, arithmetic]
@@ -47,23 +48,38 @@ outputs:
   optional: false
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ 1 <= levels <= 8 }
-- ${ -100 <= snr_db <= 100 }
+- ${ learnphy.forms.modulation(mod) }
+- ${ learnphy.forms.within('snr_db', snr_db, -100, 100) }
+- ${ learnphy.forms.within('levels', levels, 1, 8) }
 
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.source_encoder(${mod}, ${snr_db}, ${levels}, ${erasure}, '${coder}')
 
-documentation: |
-  Compresses the places where quantised LLRs are wrong. Give it the LLR Quantiser's
-  parameters. Each PDU at in is paired with the next at levels.
+documentation: >-
+  Compresses the positions at which the quantised LLRs have the wrong sign.
+
+
+  It is a part of the Accumulative Iterative Code (AIC). Give it the same settings as the LLR Quantiser.
+  Each PDU at the port in is paired with the next PDU at the port levels.
+
+
+  In Modulation, type the ID of a Modulation Definition, choose a spec from the list, or type your
+  own spec. `learnphy list` prints every name and key.
+
+
+  Ports:
 
   in: PDUs of the bits that were sent.
+
   levels: PDUs of their quantised LLRs.
+
   out: PDUs of compressed bits.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

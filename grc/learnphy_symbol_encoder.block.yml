@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/coding.py.
 id: learnphy_symbol_encoder
-label: Symbol Encoder
-category: '[learnphy]/Codes'
+label: Bits-to-IQ Encoder
+category: '[learnphy]/Parts: Coding'
 flags: [python]
 
 parameters:
@@ -27,26 +28,42 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
+- ${ learnphy.forms.symbol_code(code) }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.symbol_encoder(${code}, length_tag=${length_tag})
+  make: learnphy.symbol_encoder(${code}, length_tag=${length_tag})
 
-documentation: |
-  Encodes straight to symbols. It runs in C++ with no torch: a BCJR for TurboAE, and maximum
-  likelihood for a codebook. The Symbol and the Torch blocks send and read the same signal.
-  Your own model is turboae:weights=NAME.safetensors. Pick a spec from the list or type your
-  own; `learnphy list` prints every name and key.
+documentation: >-
+  Encodes bits directly to symbols with TurboAE or a codebook, with no Mapper.
 
-  bits: k a frame. A stream that ends within a frame is padded with zeros.
-  symbols: one sample a symbol, of mean power 1.
 
-  In a tagged stream, give its Length Tag. Each packet is then padded to whole frames, and the
-  tag's value is rescaled.
+  By default it runs in C++ and needs no PyTorch. TurboAE is then decoded with the BCJR algorithm,
+  and a codebook by maximum likelihood.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  The C++ blocks and the PyTorch blocks use the same signal, so either encoder works with either decoder.
+  For your own model, use turboae:weights=NAME.safetensors.
+
+
+  In Code, type the ID of a Code Definition, choose a spec from the list, or type your own spec. `learnphy
+  list` prints every name and key.
+
+
+  For a tagged stream, set Length Tag. Each packet is then padded to a whole number of frames, and
+  the tag's value is rescaled.
+
+
+  Ports:
+
+  bits: k message bits per frame. If the stream ends within a frame, it is padded with zeros.
+
+  symbols: one sample per symbol, with a mean power of 1.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/coding.py.
 id: learnphy_torch_decoder
-label: Torch Decoder
-category: '[learnphy]/Codes'
+label: PyTorch Decoder
+category: '[learnphy]/Parts: Coding'
 flags: [python]
 
 parameters:
@@ -22,7 +23,7 @@ parameters:
   default: '0.1'
   hide: ${ 'all' if estimate else 'none' }
 - id: gains
-  label: Gains Input
+  label: Channel Gain Input
   dtype: bool
   default: 'False'
   options: ['True', 'False']
@@ -57,37 +58,56 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ not (sync_tag and length_tag) }
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('code', code) }
-- ${ noise_var >= 0 }
+- ${ learnphy.forms.neural_code(code) }
+- ${ learnphy.forms.within('noise_var', noise_var, 0) }
+- ${ learnphy.forms.rule(not (sync_tag and length_tag), 'Set either Sync Tag or Length Tag, not both.')
+  }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.torch_decoder(${code}, 'auto' if ${estimate} else ${noise_var},
-    sync_tag=${sync_tag}, length_tag=${length_tag})
+  make: learnphy.torch_decoder(${code}, 'auto' if ${estimate} else ${noise_var}, sync_tag=${sync_tag},
+    length_tag=${length_tag})
   callbacks:
   - set_noise_var('auto' if ${estimate} else ${noise_var})
 
-documentation: |
-  Decodes straight from symbols. It runs the network, and needs torch. The Symbol and the
-  Torch blocks send and read the same signal. Your own model is
-  turboae:weights=NAME.safetensors. Pick a spec from the list or type your own; `learnphy
+documentation: >-
+  Decodes TurboAE or a codebook directly from symbols, with no demapper.
+
+
+  It runs the code's neural network in place of the default decoder, so it needs PyTorch.
+
+
+  The C++ blocks and the PyTorch blocks use the same signal, so either encoder works with either decoder.
+  For your own model, use turboae:weights=NAME.safetensors.
+
+
+  In Code, type the ID of a Code Definition, choose a spec from the list, or type your own spec. `learnphy
   list` prints every name and key.
 
-  symbols: synchronised symbols.
-  gains: the channel's gain h for each symbol, where y = h x + noise.
-  noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
-  bits: k a frame.
 
-  Estimate Noise finds the noise variance and the amplitude from the symbols. Their phase must
-  be right, and the data random or scrambled.
+  With Estimate Noise, the noise variance and the amplitude are estimated from the symbols. Their
+  phase must already be correct, and the data must be random or scrambled.
 
-  Frames lie end to end from the first item, unless you name a tag. A frame starts at each Sync
-  Tag, with any gap before it. A packet of frames starts at each Length Tag, whose value is
-  rescaled.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  By default, frames follow each other with no gaps from the first item. With Sync Tag, a frame starts
+  at each such tag, and there may be a gap before it. With Length Tag, a packet of frames starts at
+  each such tag, and the tag's value is rescaled.
+
+
+  Ports:
+
+  symbols: synchronised symbols, one sample per symbol.
+
+  gains: the channel gain h of each symbol, where y = h x + noise.
+
+  noise_var: optional. A number, or a (key . number) pair, sets the noise variance.
+
+  bits: k message bits per frame.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

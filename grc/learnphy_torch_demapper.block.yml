@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/mapping.py.
 id: learnphy_torch_demapper
-label: Torch Demapper
-category: '[learnphy]/Modulations'
+label: PyTorch Demapper
+category: '[learnphy]/Parts: Mapping'
 flags: [python]
 
 parameters:
@@ -29,7 +30,7 @@ parameters:
   default: '0'
   hide: ${ 'none' if frame_bits else 'part' }
 - id: gains
-  label: Gains Input
+  label: Channel Gain Input
   dtype: bool
   default: 'False'
   options: ['True', 'False']
@@ -64,40 +65,58 @@ outputs:
   dtype: float
 
 asserts:
-- ${ not (sync_tag and length_tag) }
-- ${ frame_bits or not sync_tag }
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ noise_var >= 0 }
-- ${ 0 <= frame_bits <= 2**20 }
+- ${ learnphy.forms.neural_modulation(mod) }
+- ${ learnphy.forms.within('noise_var', noise_var, 0) }
+- ${ learnphy.forms.within('frame_bits', frame_bits, 0, 1048576) }
+- ${ learnphy.forms.rule(not (sync_tag and length_tag), 'Set either Sync Tag or Length Tag, not both.')
+  }
+- ${ learnphy.forms.rule(frame_bits or not sync_tag, 'Sync Tag needs Frame Bits, the length of a frame.')
+  }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.torch_demapper(${mod}, 'auto' if ${estimate} else ${noise_var}, ${frame_bits},
-    sync_tag=${sync_tag}, length_tag=${length_tag})
+  make: learnphy.torch_demapper(${mod}, 'auto' if ${estimate} else ${noise_var}, ${frame_bits}, sync_tag=${sync_tag},
+    length_tag=${length_tag})
   callbacks:
   - set_noise_var('auto' if ${estimate} else ${noise_var})
 
-documentation: |
-  LLRs from the demapper network. It needs torch. Pick a spec from the list or type your own;
-  `learnphy list` prints every name and key.
+documentation: >-
+  Computes LLRs with the modulation's demapper network, in place of the default demapper. It needs
+  PyTorch.
 
-  Set Frame Bits to the code's n at both ends if n does not fill whole symbols. Each frame is
-  then padded with zeros, and the demapper drops the padding. 0 means no frames.
 
-  symbols: synchronised symbols.
-  gains: the channel's gain h for each symbol, where y = h x + noise.
-  noise_var: optional. A number, or a (key . number) pair, changes the noise variance.
-  llrs: one for each bit.
+  In Modulation, type the ID of a Modulation Definition, choose a spec from the list, or type your
+  own spec. `learnphy list` prints every name and key. For your own points, use file:path=NAME.csv.
 
-  Estimate Noise finds the noise variance and the amplitude from the symbols. Their phase must
-  be right, and the data random or scrambled.
 
-  Frames lie end to end from the first item, unless you name a tag. A frame starts at each Sync
-  Tag, with any gap before it. A packet of frames starts at each Length Tag, whose value is
-  rescaled.
+  If the code's length n does not fill a whole number of symbols, set Frame Bits to n at both ends.
+  The mapper then pads each frame with zeros, and the demapper removes the padding. With 0, the stream
+  is not divided into frames.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  With Estimate Noise, the noise variance and the amplitude are estimated from the symbols. Their
+  phase must already be correct, and the data must be random or scrambled.
+
+
+  By default, frames follow each other with no gaps from the first item. With Sync Tag, a frame starts
+  at each such tag, and there may be a gap before it. With Length Tag, a packet of frames starts at
+  each such tag, and the tag's value is rescaled.
+
+
+  Ports:
+
+  symbols: synchronised symbols, one sample per symbol.
+
+  gains: the channel gain h of each symbol, where y = h x + noise.
+
+  noise_var: optional. A number, or a (key . number) pair, sets the noise variance.
+
+  llrs: one LLR per bit.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

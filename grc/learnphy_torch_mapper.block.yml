@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/mapping.py.
 id: learnphy_torch_mapper
-label: Torch Mapper
-category: '[learnphy]/Modulations'
+label: PyTorch Mapper
+category: '[learnphy]/Parts: Mapping'
 flags: [python]
 
 parameters:
@@ -34,28 +35,40 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ __import__('gnuradio.learnphy').learnphy.registry.is_spec('modulation', mod) }
-- ${ 0 <= frame_bits <= 2**20 }
+- ${ learnphy.forms.neural_modulation(mod) }
+- ${ learnphy.forms.within('frame_bits', frame_bits, 0, 1048576) }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.torch_mapper(${mod}, ${frame_bits}, length_tag=${length_tag})
+  make: learnphy.torch_mapper(${mod}, ${frame_bits}, length_tag=${length_tag})
 
-documentation: |
-  Maps bits with the mapper network. It needs torch. Pick a spec from the list or type your
-  own; `learnphy list` prints every name and key. Your own points are file:path=NAME.csv.
+documentation: >-
+  Maps bits to symbols with the modulation's mapper network. It needs PyTorch.
 
-  Set Frame Bits to the code's n at both ends if n does not fill whole symbols. Each frame is
-  then padded with zeros, and the demapper drops the padding. 0 means no frames.
 
-  bits: code bits.
-  symbols: one sample a symbol, of mean power 1.
+  In Modulation, type the ID of a Modulation Definition, choose a spec from the list, or type your
+  own spec. `learnphy list` prints every name and key. For your own points, use file:path=NAME.csv.
 
-  In a tagged stream, give its Length Tag. Each packet is then padded to whole frames, and the
-  tag's value is rescaled.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  If the code's length n does not fill a whole number of symbols, set Frame Bits to n at both ends.
+  The mapper then pads each frame with zeros, and the demapper removes the padding. With 0, the stream
+  is not divided into frames.
+
+
+  For a tagged stream, set Length Tag. Each packet is then padded to a whole number of frames, and
+  the tag's value is rescaled.
+
+
+  Ports:
+
+  bits: code bits. Each symbol's label is read most significant bit first.
+
+  symbols: one sample per symbol, with a mean power of 1.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

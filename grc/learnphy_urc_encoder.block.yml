@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/coding.py.
 id: learnphy_urc_encoder
-label: URC Encoder
-category: '[learnphy]/Codes'
+label: Unity-Rate Encoder
+category: '[learnphy]/Parts: Coding'
 flags: [python]
 
 parameters:
@@ -25,23 +26,31 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ 1 <= n <= 65536 }
+- ${ learnphy.forms.within('n', n, 1, 65536) }
 
 templates:
   imports: from gnuradio import learnphy
-  make: >-
-    learnphy.urc_encoder(${n}, length_tag=${length_tag})
+  make: learnphy.urc_encoder(${n}, length_tag=${length_tag})
 
-documentation: |
-  The unity-rate code 11/10. Decode it with the BCJR Decoder and the polynomials 3/2.
+documentation: >-
+  Encodes with the unity-rate code (URC) 11/10, which is an accumulator. To decode it, use a BCJR
+  Decoder with the polynomials 3/2.
 
-  bits: n a frame.
-  coded: n a frame, each the XOR of the frame's bits so far.
 
-  In a tagged stream, give its Length Tag. Each packet is then padded to whole frames, and the
-  tag's value is rescaled.
+  For a tagged stream, set Length Tag. Each packet is then padded to a whole number of frames, and
+  the tag's value is rescaled.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  Ports:
+
+  bits: n bits per frame.
+
+  coded: n bits per frame. Each is the XOR of the frame's input bits so far.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

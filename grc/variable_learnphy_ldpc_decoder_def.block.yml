@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/fecapi.py.
 id: variable_learnphy_ldpc_decoder_def
-label: LDPC Decoder Definition
-category: '[learnphy]/FECAPI'
+label: LDPC Matrix Decoder Definition
+category: '[learnphy]/Parts: FECAPI Definitions'
 flags: [show_id, python]
 
 parameters:
@@ -15,11 +16,11 @@ parameters:
   options: [min-sum, sum-product]
   option_labels: ['Min-sum (8-bit, fast)', Sum-product (float)]
 - id: iters
-  label: Most Iterations
+  label: Max Iterations
   dtype: int
   default: '50'
 - id: stop_early
-  label: Stop Early
+  label: Early Stopping
   dtype: bool
   default: 'True'
   options: ['True', 'False']
@@ -50,33 +51,43 @@ parameters:
 value: ${ 'ldpc decoder' }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
-- ${ len(matrix) > 0 }
-- ${ 1 <= iters <= 1000 }
+- ${ learnphy.forms.within('dim1', dim1, 1) }
+- ${ learnphy.forms.within('dim2', dim2, 1) }
+- ${ learnphy.forms.scale(scale) }
+- ${ learnphy.forms.rule(matrix, 'Choose the file that holds the parity-check matrix.') }
+- ${ learnphy.forms.within('iters', iters, 1, 1000) }
 
 templates:
   imports: from gnuradio import learnphy
   var_make: |-
     self.${id} = ${id} = ${'[' * int(ndim)}\
-    learnphy.fec_decoder(learnphy.code('ldpc', matrix=${matrix}, decoder='${decoder}',
-        iters=${iters}, stop_early=${stop_early}), ${scale})\
+    learnphy.fec_decoder(learnphy.code('ldpc', matrix=${matrix}, decoder='${decoder}', iters=${iters}, stop_early=${stop_early}), ${scale})\
     % for size in [dim2, dim1][2 - int(ndim):]:
      for _ in range(${size})]\
     % endfor
 
-documentation: |
-  Any LDPC code, from its parity-check matrix. k is the number of columns less the rank, and
+documentation: >-
+  Any LDPC code, defined by its parity-check matrix. k is the number of columns minus the rank, and
   the encoder is derived from the matrix.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Decoders.
-  They take n LLRs, one frame at a time, and give k bits. Where many frames wait, the learnphy
-  Decoder block can be faster. Both definitions need the same code. A tagged packet or a PDU may
-  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
-  Soft Value Scale multiplies the input, which must then be true LLRs. Type a number, or have it
-  estimated for soft values of unknown scale, such as those of the stock BER curve generator.
+  This definition has no ports. Type its ID in a stock FEC Extended, Tagged or Async Decoder, which
+  then takes n LLRs and outputs k bits, one frame at a time. If many frames are waiting, the Binary
+  Decoder block can be faster.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  The encoder's and the decoder's definitions must describe the same code. A tagged packet or a PDU
+  may have any length up to the MTU. Parallelism makes a list of definitions, as it does in the stock
+  definitions.
+
+
+  The input is multiplied by Soft Value Scale, and the result must be true LLRs. Type a number, or
+  have it estimated if the scale is unknown, as it is with the stock BER curve generator.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,6 +1,7 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/fecapi.py.
 id: variable_learnphy_ldpc_encoder_def
-label: LDPC Encoder Definition
-category: '[learnphy]/FECAPI'
+label: LDPC Matrix Encoder Definition
+category: '[learnphy]/Parts: FECAPI Definitions'
 flags: [show_id, python]
 
 parameters:
@@ -27,8 +28,9 @@ parameters:
 value: ${ 'ldpc encoder' }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
-- ${ len(matrix) > 0 }
+- ${ learnphy.forms.within('dim1', dim1, 1) }
+- ${ learnphy.forms.within('dim2', dim2, 1) }
+- ${ learnphy.forms.rule(matrix, 'Choose the file that holds the parity-check matrix.') }
 
 templates:
   imports: from gnuradio import learnphy
@@ -39,15 +41,23 @@ templates:
      for _ in range(${size})]\
     % endfor
 
-documentation: |
-  Any LDPC code, from its parity-check matrix. k is the number of columns less the rank, and
+documentation: >-
+  Any LDPC code, defined by its parity-check matrix. k is the number of columns minus the rank, and
   the encoder is derived from the matrix.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Encoders.
-  They take k bits and give n. Both definitions need the same code. A tagged packet or a PDU may
-  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  This definition has no ports. Type its ID in a stock FEC Extended, Tagged or Async Encoder, which
+  then takes k bits and outputs n.
+
+
+  The encoder's and the decoder's definitions must describe the same code. A tagged packet or a PDU
+  may have any length up to the MTU. Parallelism makes a list of definitions, as it does in the stock
+  definitions.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,15 +1,16 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/fecapi.py.
 id: variable_learnphy_nr_ldpc_decoder_def
 label: 5G NR LDPC Decoder Definition
-category: '[learnphy]/FECAPI'
+category: '[learnphy]/Parts: FECAPI Definitions'
 flags: [show_id, python]
 
 parameters:
 - id: k
-  label: Message Bits
+  label: Message Bits k
   dtype: int
   default: '528'
 - id: n
-  label: Bits Sent
+  label: Code Bits n
   dtype: int
   default: '1056'
 - id: bg
@@ -17,7 +18,7 @@ parameters:
   dtype: int
   default: '0'
   options: ['0', '1', '2']
-  option_labels: [The standard's choice, '1', '2']
+  option_labels: [Automatic, '1', '2']
 - id: rv
   label: Redundancy Version
   dtype: int
@@ -25,7 +26,7 @@ parameters:
   options: ['0', '1', '2', '3']
   hide: part
 - id: qm
-  label: Interleaver (Qm)
+  label: Interleaver Qm
   dtype: int
   default: '1'
 - id: decoder
@@ -35,11 +36,11 @@ parameters:
   options: [min-sum, sum-product]
   option_labels: ['Min-sum (8-bit, fast)', Sum-product (float)]
 - id: iters
-  label: Most Iterations
+  label: Max Iterations
   dtype: int
   default: '50'
 - id: stop_early
-  label: Stop Early
+  label: Early Stopping
   dtype: bool
   default: 'True'
   options: ['True', 'False']
@@ -71,36 +72,42 @@ value: ${ learnphy.fec_decoder(learnphy.code('nr-ldpc', k=k, n=n, bg=bg or None,
   iters=iters, stop_early=stop_early)) }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
-- ${ 1 <= k <= (3840 if bg == 2 else 8448) }
-- ${ 1 <= n <= 2**18 }
-- ${ 0 <= bg <= 2 and 0 <= rv <= 3 }
-- ${ 1 <= qm <= 10 and n % qm == 0 }
-- ${ 1 <= iters <= 1000 }
+- ${ learnphy.forms.within('dim1', dim1, 1) }
+- ${ learnphy.forms.within('dim2', dim2, 1) }
+- ${ learnphy.forms.scale(scale) }
 
 templates:
   imports: from gnuradio import learnphy
   var_make: |-
     self.${id} = ${id} = ${'[' * int(ndim)}\
-    learnphy.fec_decoder(learnphy.code('nr-ldpc', k=${k}, n=${n}, bg=${bg} or None, rv=${rv},
-        qm=${qm}, decoder='${decoder}', iters=${iters}, stop_early=${stop_early}), ${scale})\
+    learnphy.fec_decoder(learnphy.code('nr-ldpc', k=${k}, n=${n}, bg=${bg} or None, rv=${rv}, qm=${qm}, decoder='${decoder}', iters=${iters}, stop_early=${stop_early}), ${scale})\
     % for size in [dim2, dim1][2 - int(ndim):]:
      for _ in range(${size})]\
     % endfor
 
-documentation: |
-  One code block of 3GPP TS 38.212 with rate matching, and no CRC. Set Qm to the modulation's
-  bits a symbol for the standard's bit interleaver; 1 is none.
+documentation: >-
+  One code block of 3GPP TS 38.212, with rate matching and no CRC. For the standard's bit interleaver,
+  set Qm to the modulation's number of bits per symbol. With 1 there is no interleaving. The automatic
+  base graph is the one that the standard chooses.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Decoders.
-  They take n LLRs, one frame at a time, and give k bits. Where many frames wait, the learnphy
-  Decoder block can be faster. Both definitions need the same code. A tagged packet or a PDU may
-  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
-  Soft Value Scale multiplies the input, which must then be true LLRs. Type a number, or have it
-  estimated for soft values of unknown scale, such as those of the stock BER curve generator.
+  This definition has no ports. Type its ID in a stock FEC Extended, Tagged or Async Decoder, which
+  then takes n LLRs and outputs k bits, one frame at a time. If many frames are waiting, the Binary
+  Decoder block can be faster.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  The encoder's and the decoder's definitions must describe the same code. A tagged packet or a PDU
+  may have any length up to the MTU. Parallelism makes a list of definitions, as it does in the stock
+  definitions.
+
+
+  The input is multiplied by Soft Value Scale, and the result must be true LLRs. Type a number, or
+  have it estimated if the scale is unknown, as it is with the stock BER curve generator.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

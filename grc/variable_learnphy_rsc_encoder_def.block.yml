@@ -1,11 +1,12 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/fecapi.py.
 id: variable_learnphy_rsc_encoder_def
 label: RSC Encoder Definition
-category: '[learnphy]/FECAPI'
+category: '[learnphy]/Parts: FECAPI Definitions'
 flags: [show_id, python]
 
 parameters:
 - id: n
-  label: Code Bits
+  label: Code Bits n
   dtype: int
   default: '960'
 - id: k
@@ -55,32 +56,36 @@ value: ${ learnphy.fec_encoder(learnphy.code('rsc', n=n, k=k or None, poly=poly,
   puncture=puncture or None, interleave=interleave)) }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
-- ${ 8 <= n <= 65536 }
-- ${ 0 <= k < n }
-- ${ not (k and puncture) }
-- ${ set(puncture) <= set('01') }
+- ${ learnphy.forms.within('dim1', dim1, 1) }
+- ${ learnphy.forms.within('dim2', dim2, 1) }
 
 templates:
   imports: from gnuradio import learnphy
   var_make: |-
     self.${id} = ${id} = ${'[' * int(ndim)}\
-    learnphy.fec_encoder(learnphy.code('rsc', n=${n}, k=${k} or None, poly=${poly},
-        terminated=${terminated}, puncture=${puncture} or None, interleave=${interleave}))\
+    learnphy.fec_encoder(learnphy.code('rsc', n=${n}, k=${k} or None, poly=${poly}, terminated=${terminated}, puncture=${puncture} or None, interleave=${interleave}))\
     % for size in [dim2, dim1][2 - int(ndim):]:
      for _ in range(${size})]\
     % endfor
 
-documentation: |
-  A recursive systematic convolutional code of up to 64 states. The polynomials are
-  feedback/parity, with more parities for lower rates. Raise the rate either with more message
-  bits or with a pattern in which 0 drops a bit.
+documentation: >-
+  A recursive systematic convolutional (RSC) code with up to 64 states. Write the polynomials as feedback/parity,
+  and add more parity polynomials for a lower rate. For a higher rate, either set more message bits,
+  or give a puncture pattern in which each 0 drops a bit.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Encoders.
-  They take k bits and give n. Both definitions need the same code. A tagged packet or a PDU may
-  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  This definition has no ports. Type its ID in a stock FEC Extended, Tagged or Async Encoder, which
+  then takes k bits and outputs n.
+
+
+  The encoder's and the decoder's definitions must describe the same code. A tagged packet or a PDU
+  may have any length up to the MTU. Parallelism makes a list of definitions, as it does in the stock
+  definitions.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

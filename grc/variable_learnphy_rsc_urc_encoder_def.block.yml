@@ -1,11 +1,12 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/fecapi.py.
 id: variable_learnphy_rsc_urc_encoder_def
 label: RSC-URC Encoder Definition
-category: '[learnphy]/FECAPI'
+category: '[learnphy]/Parts: FECAPI Definitions'
 flags: [show_id, python]
 
 parameters:
 - id: n
-  label: Code Bits
+  label: Code Bits n
   dtype: int
   default: '960'
 - id: k
@@ -32,9 +33,8 @@ parameters:
 value: ${ learnphy.fec_encoder(learnphy.code('rsc-urc', n=n, k=k or None)) }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
-- ${ 48 <= n <= 65536 }
-- ${ k == 0 or (n + 1) // 2 - 3 <= k <= n - 4 }
+- ${ learnphy.forms.within('dim1', dim1, 1) }
+- ${ learnphy.forms.within('dim2', dim2, 1) }
 
 templates:
   imports: from gnuradio import learnphy
@@ -45,15 +45,23 @@ templates:
      for _ in range(${size})]\
     % endfor
 
-documentation: |
-  An 8-state RSC and a unity-rate code in series, with S-random interleavers. k is n/2 - 3
-  unless you ask for more, which punctures parity.
+documentation: >-
+  The serial concatenation of an 8-state recursive systematic convolutional (RSC) code and a unity-rate
+  code (URC), with S-random interleavers. By default k is n/2 - 3. A larger k punctures parity bits.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Encoders.
-  They take k bits and give n. Both definitions need the same code. A tagged packet or a PDU may
-  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  This definition has no ports. Type its ID in a stock FEC Extended, Tagged or Async Encoder, which
+  then takes k bits and outputs n.
+
+
+  The encoder's and the decoder's definitions must describe the same code. A tagged packet or a PDU
+  may have any length up to the MTU. Parallelism makes a list of definitions, as it does in the stock
+  definitions.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

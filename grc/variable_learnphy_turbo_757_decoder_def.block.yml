@@ -1,19 +1,20 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/fecapi.py.
 id: variable_learnphy_turbo_757_decoder_def
 label: Turbo 757 Decoder Definition
-category: '[learnphy]/FECAPI'
+category: '[learnphy]/Parts: FECAPI Definitions'
 flags: [show_id, python]
 
 parameters:
 - id: k
-  label: Message Bits
+  label: Message Bits k
   dtype: int
   default: '100'
 - id: iters
-  label: Most Iterations
+  label: Max Iterations
   dtype: int
   default: '6'
 - id: stop_early
-  label: Stop Early
+  label: Early Stopping
   dtype: bool
   default: 'True'
   options: ['True', 'False']
@@ -47,37 +48,45 @@ parameters:
   default: '1'
   hide: ${ 'none' if int(ndim) >= 2 else 'all' }
 
-value: ${ learnphy.fec_decoder(learnphy.code('turbo-757', k=k, iters=iters, stop_early=stop_early, decoder=decoder))
-  }
+value: ${ learnphy.fec_decoder(learnphy.code('turbo-757', k=k, iters=iters, stop_early=stop_early,
+  decoder=decoder)) }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
-- ${ 8 <= k <= 65536 }
-- ${ 1 <= iters <= 64 }
+- ${ learnphy.forms.within('dim1', dim1, 1) }
+- ${ learnphy.forms.within('dim2', dim2, 1) }
+- ${ learnphy.forms.scale(scale) }
 
 templates:
   imports: from gnuradio import learnphy
   var_make: |-
     self.${id} = ${id} = ${'[' * int(ndim)}\
-    learnphy.fec_decoder(learnphy.code('turbo-757', k=${k}, iters=${iters},
-        stop_early=${stop_early}, decoder='${decoder}'), ${scale})\
+    learnphy.fec_decoder(learnphy.code('turbo-757', k=${k}, iters=${iters}, stop_early=${stop_early}, decoder='${decoder}'), ${scale})\
     % for size in [dim2, dim1][2 - int(ndim):]:
      for _ in range(${size})]\
     % endfor
 
-documentation: |
-  A turbo code of rate 1/3 on two terminated 4-state codes 7/5. The interleaver is LTE's at
-  the 188 lengths that have one, and otherwise S-random.
+documentation: >-
+  A turbo code of rate 1/3, made of two terminated 4-state codes with the polynomials 7/5. It uses
+  LTE's interleaver at the 188 lengths that LTE defines, and an S-random interleaver at other lengths.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Decoders.
-  They take n LLRs, one frame at a time, and give k bits. Where many frames wait, the learnphy
-  Decoder block can be faster. Both definitions need the same code. A tagged packet or a PDU may
-  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
-  Soft Value Scale multiplies the input, which must then be true LLRs. Type a number, or have it
-  estimated for soft values of unknown scale, such as those of the stock BER curve generator.
+  This definition has no ports. Type its ID in a stock FEC Extended, Tagged or Async Decoder, which
+  then takes n LLRs and outputs k bits, one frame at a time. If many frames are waiting, the Binary
+  Decoder block can be faster.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+
+  The encoder's and the decoder's definitions must describe the same code. A tagged packet or a PDU
+  may have any length up to the MTU. Parallelism makes a list of definitions, as it does in the stock
+  definitions.
+
+
+  The input is multiplied by Soft Value Scale, and the result must be true LLRs. Type a number, or
+  have it estimated if the scale is unknown, as it is with the stock BER curve generator.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -1,11 +1,12 @@
+# Written by `./run python tools/forms`. To change it, edit tools/forms/fecapi.py.
 id: variable_learnphy_turbo_757_encoder_def
 label: Turbo 757 Encoder Definition
-category: '[learnphy]/FECAPI'
+category: '[learnphy]/Parts: FECAPI Definitions'
 flags: [show_id, python]
 
 parameters:
 - id: k
-  label: Message Bits
+  label: Message Bits k
   dtype: int
   default: '100'
 - id: ndim
@@ -27,8 +28,8 @@ parameters:
 value: ${ learnphy.fec_encoder(learnphy.code('turbo-757', k=k)) }
 
 asserts:
-- ${ dim1 >= 1 and dim2 >= 1 }
-- ${ 8 <= k <= 65536 }
+- ${ learnphy.forms.within('dim1', dim1, 1) }
+- ${ learnphy.forms.within('dim2', dim2, 1) }
 
 templates:
   imports: from gnuradio import learnphy
@@ -39,15 +40,23 @@ templates:
      for _ in range(${size})]\
     % endfor
 
-documentation: |
-  A turbo code of rate 1/3 on two terminated 4-state codes 7/5. The interleaver is LTE's at
-  the 188 lengths that have one, and otherwise S-random.
+documentation: >-
+  A turbo code of rate 1/3, made of two terminated 4-state codes with the polynomials 7/5. It uses
+  LTE's interleaver at the 188 lengths that LTE defines, and an S-random interleaver at other lengths.
 
-  This definition has no ports. Give its ID to the stock FEC Extended, Tagged or Async Encoders.
-  They take k bits and give n. Both definitions need the same code. A tagged packet or a PDU may
-  have any length up to the MTU. Parallelism makes a list of definitions, as in the stock forms.
 
-  Bits are unpacked, one to a byte. An LLR is ln P(1)/P(0), so positive means 1. SNR is Es/N0
+  This definition has no ports. Type its ID in a stock FEC Extended, Tagged or Async Encoder, which
+  then takes k bits and outputs n.
+
+
+  The encoder's and the decoder's definitions must describe the same code. A tagged packet or a PDU
+  may have any length up to the MTU. Parallelism makes a list of definitions, as it does in the stock
+  definitions.
+
+
+  Conventions:
+
+  Bits are unpacked, one per byte. An LLR is ln P(1)/P(0), so a positive value means 1. SNR is Es/N0
   with Es = 1. The noise variance is N0, the total complex variance: 10**(-snr_db/10).
 
 file_format: 1

@@ -38,7 +38,7 @@ SPECIAL_ARGUMENTS = {
     "ofdm_receiver": ["nr-ldpc", "qpsk"],
 }
 #: The functions that return no object of their own. `objects()` covers what they do return.
-PLAIN = {*KINDS, "feedback_pair", "noise_var_of", "modulate", "demodulate", "torch_code"}
+PLAIN = {*KINDS, "feedback_pair", "noise_var_of", "modulate", "demodulate", "torch_code", "spec"}
 PLAIN |= {"power_constraint", "differentiable_channel", "exact_llrs", "gmi_loss"}
 STOCK_CLASSES = (
     gr.block,

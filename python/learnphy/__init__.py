@@ -4,6 +4,7 @@ Bits are unpacked uint8. An LLR is ln P(1)/P(0). SNR is Es/N0 in dB with Es = 1,
 is N0. The names in `__all__` are the public interface; the submodules are not.
 """
 
+from . import forms as forms  # the Companion calls it from the block definitions
 from .blocks.burst_blocks import (
     burst_decoder,
     burst_encoder,
@@ -45,6 +46,7 @@ from .blocks.torch_blocks import torch_decoder, torch_demapper, torch_encoder, t
 from .codes.trellis import Trellis
 from .codes.user_codes import torch_code
 from .core.arrays import noise_var_of
+from .core.specs import spec
 from .links import feedback_pair, link
 from .native import lib as _lib
 from .nn.training_parts import exact_llrs, gmi_loss, power_constraint
@@ -104,6 +106,7 @@ __all__ = [
     "soft_demapper",
     "source_decoder",
     "source_encoder",
+    "spec",
     "symbol_decoder",
     "symbol_encoder",
     "torch_code",

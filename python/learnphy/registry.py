@@ -185,14 +185,3 @@ def channel(spec: ChannelSource, /, **options: Any) -> Channel:
     whole = parts[0] if len(parts) == 1 else flat.chained(parts)
     whole.is_from_spec = True
     return whole
-
-
-def is_spec(noun: str, spec: str) -> bool:
-    """For the Companion's forms, which ask at every edit: it builds nothing and reads no file."""
-    kind = {kind.noun: kind for kind in (CODES, MODULATIONS, CHANNELS)}[noun]
-    try:
-        for part in flat.parts_of(spec) if kind is CHANNELS else [spec]:
-            kind.settle(part, {})
-    except ValueError:
-        return False
-    return True

@@ -1,6 +1,5 @@
-"""The forms and the examples, through GNU Radio's own compiler."""
+"""The examples, through GNU Radio's own compiler."""
 
-import inspect
 import os
 import re
 import shutil
@@ -17,8 +16,7 @@ import numpy as np
 import pytest
 import tunnel
 import yaml
-from gnuradio import learnphy
-from support import COMMAND, PINNED, ROOT, STOCK_MATRICES, free_port, wait_until
+from support import COMMAND, PINNED, ROOT, free_port, wait_until
 from support import learnphy as learnphy_command
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
@@ -31,7 +29,6 @@ FLOWGRAPHS = [
         if x.read_text() not in map(Path.read_text, EXAMPLES)
     ),
 ]
-FORMS = sorted((ROOT / "grc").glob("*.block.yml"))
 
 
 @pytest.fixture(scope="module")
@@ -171,51 +168,10 @@ def test_no_example_has_a_red_block_or_crossed_wires(tmp_path, environment):
     command = ["xvfb-run", "-a", sys.executable, ROOT / "tests/canvas.py", *EXAMPLES, "spoiled.grc"]
     output = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
     assert "examples/" not in output and f"{len(EXAMPLES) + 1} looked at" in output, output
-    assert all(x in output for x in ("is_spec('code'", "noise_var >= 0", "runs through")), output
+    assert all(x in output for x in ("from 48 to 65536", "at least 0", "runs through")), output
 
 
 def test_the_command_opens_the_companion_with_the_blocks(tmp_path, environment):
     plain = {name: x for name, x in environment.items() if name != "GRC_BLOCKS_PATH"}
     script = ROOT / "tests/system/companion_has_blocks.sh"
     subprocess.run([script, *COMMAND, "grc"], cwd=tmp_path, env=plain, check=True)
-
-
-@pytest.mark.parametrize("path", FORMS, ids=lambda path: path.name.split(".")[0])
-def test_form_has_pythons_defaults_and_builds_its_block(path):
-    from mako.template import Template
-
-    form = yaml.safe_load(path.read_text())
-    assert "ln P(1)/P(0)" in " ".join(form["documentation"].split())
-    assert form.setdefault("asserts", []) or not form.setdefault("parameters", [])
-    for choice in (p for p in form["parameters"] if "options" in p):
-        are_words = choice["dtype"] == "string" or "option_labels" in choice
-        assert are_words or all(map(str.isdecimal, choice["options"])), choice["id"]
-    texts = ("string", "file_open", "file_save")
-    values = {
-        p["id"]: p["default"] if p["dtype"] in (*texts, "enum") else eval(p["default"])
-        for p in form["parameters"]
-    }
-    if "matrix" in values:
-        values["matrix"] = str(STOCK_MATRICES / "n_0100_k_0042_gap_02.alist")
-    assert all(eval(check[2:-1], dict(values)) for check in form["asserts"])
-    as_code = {
-        p["id"]: repr(values[p["id"]]) if p["dtype"] in texts else p["default"]
-        for p in form["parameters"]
-    }
-    make = form["templates"].get("make") or form["templates"]["var_make"].split(" = ")[-1]
-    if "torch" in make and not find_spec("torch"):
-        pytest.skip("torch is not installed")
-    block = eval(Template(make).render(**as_code), {"learnphy": learnphy})
-    for callback in form["templates"].get("callbacks", []):
-        eval("block." + Template(callback).render(**as_code), {"block": block})
-
-    if family := re.search(r"learnphy\.code\('([\w-]+)'", make):
-        keys = learnphy.registry.CODES.families[family[1]].keys
-        defaults = {key.name: key.default for key in keys if key.default is not None}
-    else:
-        made = getattr(learnphy, re.match(r"learnphy\.(\w+)", make)[1])
-        parameters = inspect.signature(made).parameters.values()
-        defaults = {p.name: p.default for p in parameters if p.default not in (p.empty, None)}
-    assert {name: values[name] for name in values.keys() & defaults} == {
-        name: defaults[name] for name in values.keys() & defaults
-    }

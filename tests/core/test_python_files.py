@@ -163,7 +163,7 @@ class TestOnlyTheUsersSpecLoadsCode:
         assert not mark.exists()
 
     def test_not_a_form_in_the_companion(self, spec):
-        assert all(registry.is_spec(noun, spec) for noun in ("code", "modulation", "channel"))
+        assert learnphy.forms.link(spec, spec) and learnphy.forms.channel(spec)
 
     def test_not_a_header(self):
         kinds = (registry.CODES, registry.MODULATIONS)

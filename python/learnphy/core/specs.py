@@ -27,6 +27,8 @@ class Key:
     choices: tuple[str, ...] = ()
     #: For a path: the files beside it that are read with it.
     companions: Callable[[Path], list[Path]] = lambda _: []
+    #: What `parse` gives, so that a form can offer a field of that type.
+    value_type: type = str
 
 
 def integer(name: str, default: int | None, low: int, high: int, help: str) -> Key:
@@ -34,7 +36,7 @@ def integer(name: str, default: int | None, low: int, high: int, help: str) -> K
         is_number = re.fullmatch(r"[+-]?[0-9]{1,20}(\.0*)?", text)
         return whole_number(name, int(text.split(".")[0]) if is_number else text, low, high)
 
-    return Key(name, default, f"{help} ({low} to {high})", parse)
+    return Key(name, default, f"{help} ({low} to {high})", parse, value_type=int)
 
 
 def number(name: str, default: float | None, low: float, high: float, help: str) -> Key:
@@ -50,7 +52,7 @@ def number(name: str, default: float | None, low: float, high: float, help: str)
             )
         return value
 
-    return Key(name, default, f"{help} ({low:g} to {high:g})", parse)
+    return Key(name, default, f"{help} ({low:g} to {high:g})", parse, value_type=float)
 
 
 def choice(name: str, options: Iterable[str], help: str) -> Key:
@@ -71,11 +73,15 @@ def flag(name: str, default: bool, help: str) -> Key:
             raise ValueError(f"{name} = {quoted(text)} is not yes or no")
         return text.lower() in ("yes", "true", "1")
 
-    return Key(name, default, f"{help} (yes, no)", parse)
+    return Key(name, default, f"{help} (yes, no)", parse, value_type=bool)
 
 
 def path(name: str, help: str, required: bool = True, **more: Any) -> Key:
     return Key(name, None, help, os.path.expanduser, required, is_path=True, **more)
+
+
+def _in_quotes(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
 
 
 def spell(value: Any) -> str:
@@ -83,7 +89,23 @@ def spell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     text = str(value)
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"]|^\s|\s$', text) else text
+    return _in_quotes(text) if re.search(r'[,"]|^\s|\s$', text) else text
+
+
+def spec(name: str, /, **options: Any) -> str:
+    """Returns the text of a spec: `spec("rsc", n=480)` is "rsc:n=480".
+
+    It leaves out an option that is None, and quotes a value where that is needed, so any path is
+    safe. The name and the values are checked when the spec is used.
+    """
+    parts = []
+    for key, value in options.items():
+        if not re.fullmatch(r"[\w-]+", key):
+            raise ValueError(f"{quoted(key)} cannot be a key: use letters, digits and underscores")
+        if value is not None:
+            # A bare plus could be read as the start of the next stage of a chain.
+            parts.append(f"{key}={_in_quotes(str(value)) if '+' in str(value) else spell(value)}")
+    return f"{name}:{','.join(parts)}" if parts else name
 
 
 @dataclass(frozen=True)
