@@ -1,6 +1,7 @@
 """The forms of all the blocks: their text, their place in the tree, and their checks."""
 
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -128,15 +129,19 @@ def test_outside_the_companion_a_check_is_a_plain_assertion():
     assert learnphy.forms.link("turboae", "") and not learnphy.forms.link("turboae", "ae8")
 
 
-def test_checks_import_no_torch():
+def test_checks_neither_import_nor_install_torch(tmp_path):
+    (installer := tmp_path / "installer").write_text('#!/bin/sh\nrm "$0"\n')
+    installer.chmod(0o755)
     program = """if True:
-        import sys
+        import os, sys
         from gnuradio.learnphy import forms
         assert forms.link("turboae:decoder=neural", "") and forms.neural_code("gaussian")
         assert forms.link("rsc", "ae8:demapper=neural") and forms.neural_modulation("qam16")
         assert not [name for name in sys.modules if name.startswith("torch")]
+        assert os.path.exists(os.environ["LEARNPHY_TORCH_INSTALLER"])
     """
-    subprocess.run([sys.executable, "-c", program], check=True)
+    environment = os.environ | {"LEARNPHY_TORCH_INSTALLER": str(installer)}
+    subprocess.run([sys.executable, "-c", program], env=environment, check=True)
 
 
 def test_checks_build_no_large_code(monkeypatch):

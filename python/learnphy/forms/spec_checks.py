@@ -18,7 +18,7 @@ _USES = {
     Code: "is a binary code: use it in a Link Transmitter and Receiver, or in a "
     "Binary Encoder and a Binary Decoder",
     SymbolCode: "outputs symbols, not bits: use it in a Link Transmitter and Receiver, or in a "
-    "Bits-to-IQ Encoder and a IQ-to-Bits Decoder",
+    "Bits-to-IQ Encoder and an IQ-to-Bits Decoder",
     FeedbackCode: "needs a feedback channel: use it in an AIC or HARQ Sender and Receiver",
 }
 _BUILDERS: dict[str, Any] = {

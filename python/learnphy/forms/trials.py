@@ -4,6 +4,7 @@ Some mistakes, such as an n that is no multiple of qm, show only when the object
 object is built on trial, unless it is large, needs torch, or comes from a user's file.
 """
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,7 @@ from ..core.specs import Kind, Recipe
 
 #: The largest frame and codebook that are built. A larger one would make editing slow.
 _MAX_BITS, _MAX_TABLE_SIZE = 2**18, 2**18
+_INSTALLER = "LEARNPHY_TORCH_INSTALLER"
 
 
 @contextmanager
@@ -21,15 +23,18 @@ def _without_torch() -> Iterator[None]:
     """Python refuses to import a module whose entry is None. Importing torch takes seconds."""
     modules: dict[str, Any] = sys.modules
     loaded, modules["torch"] = modules.get("torch"), None
+    installer = os.environ.pop(_INSTALLER, None)  # nor may opening a flowgraph start a download
     try:
         yield
     finally:
+        if installer:
+            os.environ[_INSTALLER] = installer
         del modules["torch"]
         if loaded:
             modules["torch"] = loaded
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def _outcome(make: Callable[..., Any], *arguments: Any) -> tuple[Any, str]:
     try:
         with _without_torch(), suppress(ImportError):
