@@ -1,4 +1,4 @@
-"""The manual's commands and programs run, and its links lead somewhere.
+"""The manual's commands and programs run, its links work, and its reference is current.
 
 Blocks of `bash` install, so system/installs.sh has them. papers/test_reproduce.py has the papers.
 """
@@ -6,6 +6,7 @@ Blocks of `bash` install, so system/installs.sh has them. papers/test_reproduce.
 import json
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -19,17 +20,19 @@ import pytest
 import yaml
 from support import COMMAND, ROOT, free_port, started, without
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BRIEF_TRAINING = [sys.executable, ROOT / "tests/project/brief_training.py"]
 
 #: What stands in for a radio, a GPU, a network or hours of work.
 STAND_INS = {
     r"driver=(rtlsdr|hackrf)": "driver=loopfile,path=air.cf32",
-    r"--bursts 400": "--bursts 8",
+    r"--bursts (400|100|60)\b": "--bursts 8",
+    r"k=5280,n=6336": "k=2112,n=6336",  # for a model that was hardly trained
     r"--nproc-per-node 4": "--nproc-per-node 1 --master-addr 127.0.0.1 --master-port {port}",
     r"--device cuda": "--device cpu --batch 4",
     r"train turboae": "train turboae --steps 2",
     r"--steps 500": "--steps 50",
-    r"--plot gain.png": "--target bler=0.3 --plot gain.png",
+    r"--plot gain.png|(?<=measure )--end rx": r"--target bler=0.3 \g<0>",
     r"learnphy learn ": "learnphy learn --steps 25 ",
     r"--device driver=plutosdr.*": "--device tcp://127.0.0.1:{port}",
     r"8786": "{port}",
@@ -76,12 +79,14 @@ def test_commands_and_programs(page, tmp_path, loopback_radio):
         (tmp_path / "links.toml").write_text(text)
     programs = fenced(page, "python")
     for text in list(programs):
-        if named := re.match(r"# (\w+\.py)\n", text):  # the page's commands run it
-            (tmp_path / named[1]).write_text(text)
+        if named := re.match(r"# (\w+\.py)(, continued)?\n", text):  # the page's commands run it
+            with open(tmp_path / named[1], "a") as file:
+                file.write(text)
             programs.remove(text)
     lines, port = commands_of(page), free_port()
     options = {"cwd": tmp_path, "env": os.environ | loopback_radio}
-    uses_torch = any(re.search(" train |neural|^python ", line) for line in lines)
+    sources = [*lines, *fenced(page, "python")]
+    uses_torch = any(re.search(" train |neural|import .*torch", text) for text in sources)
     if uses_torch and not find_spec("torch"):
         pytest.skip("torch is not installed")
     noise = np.random.default_rng(0).normal(0, 0.01, 1 << 20)
@@ -91,20 +96,31 @@ def test_commands_and_programs(page, tmp_path, loopback_radio):
             for real, stand_in in STAND_INS.items():
                 line = re.sub(real, stand_in.format(port=port), line)
             name, *arguments = shlex.split(line, comments=True)
-            command = [*PROGRAMS[name], *arguments]
+            command = [
+                *(BRIEF_TRAINING if "--from-recording" in line else PROGRAMS[name]),
+                *arguments,
+            ]
             if name == "dask" or ("--end rx" in line and arguments[0] != "measure"):
                 background.enter_context(started(*command, **options))
                 continue
             if arguments[0] == "grc" and "--list" not in arguments:
                 command.insert(0, ROOT / "tests/system/companion_has_blocks.sh")
-            subprocess.run(command, check=True, **options)
+            output = subprocess.check_output(command, text=True, **options)
     for program in programs:
         subprocess.run([sys.executable, "-c", program], check=True, **options)
-    if page.stem == "own-models":
-        check_the_tutorials(page, tmp_path)
+    if name_of(page) == "tutorials/own-model":
+        check_the_own_models(page, tmp_path)
+    if name_of(page) == "tutorials/embedding":
+        check_the_error_rates(output, shown=fenced(page, "text")[0])
 
 
-def check_the_tutorials(page, folder):
+def check_the_error_rates(output, shown):
+    measured, quoted = (dict(re.findall(r"(.*): BER (.*)", text)) for text in (output, shown))
+    assert measured.keys() == quoted.keys()
+    assert all(0.5 < float(measured[x]) / float(quoted[x]) < 2 for x in quoted), output
+
+
+def check_the_own_models(page, folder):
     first = fenced(page, "python")[0].splitlines()
     assert len([line for line in first if line and not line.startswith("#")]) <= 30
     learned, hamming = json.loads((folder / "air.json").read_text())["results"]
@@ -144,3 +160,14 @@ def test_links_and_that_no_command_is_left_out(page):
     assert not re.search(
         r"^ +```|^```text\n(learnphy|cmake|\./run)", page.read_text(), re.MULTILINE
     )
+
+
+def test_every_page_is_in_the_readme():
+    linked = re.findall(r"\]\((docs/[^)#]*\.md)", PAGES[0].read_text())
+    assert {ROOT / name for name in linked} == set(PAGES[2:])
+
+
+def test_the_generated_reference_is_current():
+    generator = runpy.run_path(str(ROOT / "tools/make_reference.py"))
+    stale = [path.name for path, text in generator["pages"]().items() if path.read_text() != text]
+    assert not stale, f"docs/reference is out of date. Run: {generator['COMMAND']}"
