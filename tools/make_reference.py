@@ -80,7 +80,7 @@ def form_field(field: dict[str, Any]) -> list[str]:
     default = str(field.get("default", options[0] if options else ""))
     kind = field.get("dtype", "raw")
     if "${" in kind:
-        kind = "depends on other fields"
+        kind = re.findall(r"'(\w+)'", kind)[0] if kind.startswith("${ '") else "varies"
     elif kind == "enum":
         kind = ", ".join(prose(labels.get(x, x)) for x in options)
     shown = prose(labels[default]) if default in labels else code(default)
@@ -94,11 +94,18 @@ def form_port(port: dict[str, Any]) -> str:
     return f"`{port.get('label') or port.get('id') or 'stream'}` ({', '.join(notes)})"
 
 
+def form_help(text: str) -> str:
+    """Lines such as "port: meaning" become a list, and the page links to the conventions once."""
+    text = re.sub(r"^Conventions:\n.*\n?", "", text, flags=re.MULTILINE)
+    return re.sub(r"^([a-z][\w-]*): ", r"- `\1`: ", prose(text), flags=re.MULTILINE)
+
+
 def blocks_page() -> Iterator[str]:
     yield "# Block reference"
     yield (
         "This page lists the blocks as they appear in GNU Radio Companion, under **learnphy** in "
-        "the block tree. [Blocks](../guides/blocks.md) gives an overview."
+        "the block tree. [Blocks](../guides/blocks.md) gives an overview. All blocks follow the "
+        "same [conventions](../guides/links.md#conventions) for bits, LLRs and SNR."
     )
     forms = [yaml.safe_load(x.read_text()) for x in sorted((ROOT / "grc").glob("*.block.yml"))]
     groups: dict[str, list[dict[str, Any]]] = {}
@@ -113,8 +120,7 @@ def blocks_page() -> Iterator[str]:
         for form in group:
             yield f"### {form['label']}"
             yield f"Block id: `{form['id']}`"
-            # The Companion shows each port's description on a line of its own.
-            yield re.sub(r"^(\w+): ", r"- `\1`: ", prose(form["documentation"]), flags=re.MULTILINE)
+            yield form_help(form["documentation"])
             fields = map(form_field, form.get("parameters", ()))
             yield table(["Field", "Id", "Type or choices", "Default"], fields)
             for side in ("inputs", "outputs"):
