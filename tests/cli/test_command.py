@@ -63,7 +63,7 @@ def test_snr_lists():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("sim --snr 1:0:2", "never leads"),
+        ("sim --snr 1:0:2", "never reaches"),
         ("sim --snr 0:1e-9:5", "limit of 1000"),
         ("sim --snr nan", "neither a number"),
         ("sim --snr 5 --mod qam17", "did you mean"),
@@ -75,7 +75,7 @@ def test_snr_lists():
         ("capacity --mod file:path=absent.csv", "absent.csv: No such file"),
         ("sim --snr -10:0:2", "write -10:2:0"),
         ("sim --snr 5 --axis ebn0", "--axis needs --plot"),
-        ("capacity --code turboae --mod qam16", "--mod does not go with --code"),
+        ("capacity --code turboae --mod qam16", "--mod cannot be used with --code"),
         ("reproduce --quick", "--quick needs a paper"),
         ("grc --list 9", "takes no file"),
         ("bench turbo --matrix a.alist", "--matrix is for the ldpc group"),

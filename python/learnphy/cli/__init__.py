@@ -54,7 +54,10 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="gr-learnphy")
 def learnphy() -> None:
-    """Learned codes and constellations for GNU Radio. SNRs are Es/N0 in dB."""
+    """Learned codes and constellations for GNU Radio.
+
+    Run a command with --help to see its options. All SNRs are Es/N0 in dB.
+    """
 
 
 _ENDING_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)

@@ -41,15 +41,17 @@ def _row(result: Result) -> dict[str, str]:
     type=options.real("S", 0.01, 600),
     default=1.0,
     show_default=True,
-    help="Time spent on each figure.",
+    help="Seconds to spend on each measurement.",
 )
 @click.option(
-    "--matrix", metavar="ALIST", help="The code for the ldpc group.  [default: one of GNU Radio's]"
+    "--matrix",
+    metavar="ALIST",
+    help="The parity-check matrix for the ldpc group.  [default: one of GNU Radio's]",
 )
 @click.option(
     "--aff3ct",
     type=click.Path(exists=True, dir_okay=False, executable=True, resolve_path=True),
-    help="An AFF3CT program, to run beside the ldpc and turbo groups.",
+    help="An AFF3CT binary to compare with, in the ldpc and turbo groups.",
 )
 @options.as_json
 def command(

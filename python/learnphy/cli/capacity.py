@@ -25,7 +25,7 @@ def _of_codes(
         }
     rows = [(name, *row) for name, bits in curves.items() for row in zip(snrs, bits, strict=True)]
     if plot:
-        plot_curves(plot, snrs, curves, "Bits a symbol")
+        plot_curves(plot, snrs, curves, "Bits per symbol")
     if as_json:
         points = [{"code": name, "snr_db": snr, "ksg": bits} for name, snr, bits in rows]
         print_json({"channel": channel, "points": points})
@@ -41,17 +41,25 @@ def _of_codes(
     multiple=True,
     metavar="SPEC",
     default=["psk8", "ae8"],
-    help="Repeat it to compare.  [default: psk8 and ae8]",
+    help="A modulation. Repeat the option to compare several.  [default: psk8 and ae8]",
 )
 @click.option(
     "--code",
     "codes",
     multiple=True,
     metavar="SPEC",
-    help="Estimate from this code's outputs instead, on any noise. Repeat it to compare.",
+    help="Estimate the mutual information of this code's output instead, in any kind of noise. "
+    "Repeat the option to compare several.",
 )
 @options.channel
-@click.option("--snr", "snrs", type=options.SNRS, default="0:2:16", show_default=True)
+@click.option(
+    "--snr",
+    "snrs",
+    type=options.SNRS,
+    default="0:2:16",
+    show_default=True,
+    help="The Es/N0 values, as start:step:stop or a comma-separated list.",
+)
 @options.as_json
 @options.plot
 def command(
@@ -62,16 +70,21 @@ def command(
     as_json: bool,
     plot: str | None,
 ) -> None:
-    """Work out what constellations can carry.
+    """Compute the capacity and GMI of constellations.
 
-    In bits a symbol: CCMC is Shannon's limit, DCMC the limit for these points, and GMI the limit
-    for these points and labels behind a binary code. With fading they are ergodic.
+    All values are in bits per symbol. CCMC is the Shannon capacity, and DCMC is the capacity of the
+    constellation. GMI is the rate that a binary code can achieve with the constellation and its bit
+    labels. With fading, they are ergodic capacities.
     """
     if codes:
-        options.refuse_given("does not go with --code, whose bits are sent on qpsk", "mods")
+        options.refuse_given(
+            "cannot be used with --code, whose bits are always sent with qpsk", "mods"
+        )
         return _of_codes(codes, channel, snrs, as_json, plot)
     if not registry.channel(channel).is_gaussian:
-        raise click.UsageError("these limits are for Gaussian noise: for any other, use --code")
+        raise click.UsageError(
+            "these capacities assume Gaussian noise: for any other noise, use --code"
+        )
     fading = registry.channel(channel).fading is not None
     sets = [registry.modulation(spec) for spec in mods]
     with ProgressBar() as bar:
@@ -91,7 +104,7 @@ def command(
         for index, mod in enumerate(sets):
             own = points[index * len(snrs) : (index + 1) * len(snrs)]
             curves |= {f"{mod} {name.upper()}": [p[name] for p in own] for name in ("dcmc", "gmi")}
-        plot_curves(plot, snrs, curves, "Bits a symbol")
+        plot_curves(plot, snrs, curves, "Bits per symbol")
     if as_json:
         print_json({"channel": channel, "points": points})
         return

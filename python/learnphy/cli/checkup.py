@@ -66,7 +66,9 @@ def _flowgraph() -> Finding:
     flowgraph.connect(blocks.vector_source_b(bits), near, awgn_channel(0.1), far, sink)
     flowgraph.run()
     if not np.array_equal(sink.data(), bits):
-        return Finding("FAIL", "20 frames at 10 dB came out wrong", "Try another LEARNPHY_SIMD.")
+        return Finding(
+            "FAIL", "20 frames at 10 dB were decoded wrongly", "Try another LEARNPHY_SIMD."
+        )
     return Finding("ok", "20 noisy frames decoded")
 
 

@@ -14,9 +14,7 @@ def _check_install() -> None:
         try:
             finding = check()
         except Exception as error:  # whatever went wrong is the finding
-            finding = Finding(
-                "FAIL", f"{type(error).__name__}: {error}", "Build and install again."
-            )
+            finding = Finding("FAIL", f"{type(error).__name__}: {error}", "Rebuild and reinstall.")
         say(f"{finding.state:<5} {name}: {finding.text}")
         if finding.remedy:
             say(f"      {finding.remedy}")
@@ -50,11 +48,19 @@ def _print_radio(found: RadioCheck) -> None:
 
 
 @click.command()
-@click.option("--device", type=radio_options.DEVICE, help="Check this radio. It never transmits.")
-@click.option("--freq", type=radio_options.HERTZ, help="Where it listens.  [default: 433.92M]")
-@click.option("--sample-rate", type=radio_options.HERTZ, help="[default: one that suits it]")
-@click.option("--gain", type=radio_options.GAIN, help="The receive gain.  [default: a middle one]")
-@click.option("--antenna", metavar="NAME", help="The receive port.")
+@click.option("--device", type=radio_options.DEVICE, help="Check this radio, without transmitting.")
+@click.option(
+    "--freq", type=radio_options.HERTZ, help="The frequency to receive on.  [default: 433.92M]"
+)
+@click.option(
+    "--sample-rate",
+    type=radio_options.HERTZ,
+    help="The sample rate.  [default: one that suits the radio]",
+)
+@click.option(
+    "--gain", type=radio_options.GAIN, help="The receive gain.  [default: the middle of the range]"
+)
+@click.option("--antenna", metavar="NAME", help="The receive antenna port.")
 def command(
     device: Device | None,
     freq: float | None,
@@ -62,7 +68,11 @@ def command(
     gain: float | None,
     antenna: str | None,
 ) -> None:
-    """Say what is wrong with this install and how to fix it, or show what a radio can do."""
+    """Check the installation or a radio.
+
+    Without --device, it finds problems in the installation and says how to fix them. With --device,
+    it shows the radio's capabilities and measures its noise floor.
+    """
     if not device:
         options.refuse_given("needs --device", "freq", "sample_rate", "gain", "antenna")
         return _check_install()

@@ -10,9 +10,13 @@ from .terminal import print_json, print_table, say
 @click.command()
 @options.mod
 @options.channel
-@click.option("--snr", type=options.SNR, default="6", show_default=True)
+@click.option("--snr", type=options.SNR, default="6", show_default=True, help="The Es/N0.")
 @click.option(
-    "--n", type=click.IntRange(48, 65536), default=960, show_default=True, help="Code bits."
+    "--n",
+    type=click.IntRange(48, 65536),
+    default=960,
+    show_default=True,
+    help="The number of code bits per frame.",
 )
 @options.seed
 @options.as_json
@@ -20,7 +24,10 @@ from .terminal import print_json, print_table, say
 def command(
     mod: str | None, channel: str, snr: float, n: int, seed: int, as_json: bool, plot: str | None
 ) -> None:
-    """Show how the RSC-URC decoder converges."""
+    """Compute the EXIT chart of the RSC-URC decoder.
+
+    The chart shows whether the iterative decoder converges at this SNR.
+    """
     points = registry.modulation(mod or options.DEFAULT_MOD)
     chart = exit_chart(points, registry.channel(channel), snr, n, max(2, 200_000 // n), seed)
     if plot:

@@ -39,7 +39,8 @@ def _chosen(name: str | None) -> dict[str, list[specs.Family]]:
 def command(name: str | None, as_json: bool) -> None:
     """List the codes, modulations and channels, with their keys.
 
-    NAME shows one of them, such as nr-ldpc, or one kind: codes, modulations or channels.
+    Give a NAME to show only one of them, such as nr-ldpc, or only one kind: codes, modulations or
+    channels.
     """
     groups = _chosen(name)
     if as_json:

@@ -38,9 +38,9 @@ def _send(
     options.refuse_given("is for the receiving end", *_FOR_RECEIVING, "plot", "axis", "target")
     destination = radio.destination(output, sample_format, amplitude, air)
     if output == "-":
-        options.refuse_given("would mix with the samples on standard output", "as_json")
+        options.refuse_given("cannot be used while the samples go to standard output", "as_json")
     if gain_steps:
-        options.refuse_given("does not go with --gain-steps", "attenuate", "gain", "tx_gain")
+        options.refuse_given("cannot be used with --gain-steps", "attenuate", "gain", "tx_gain")
         if not destination.radio.is_radio:
             raise click.UsageError("--gain-steps is for a radio: use --attenuate")
     levels = gain_steps or attenuate or [0.0]
@@ -72,32 +72,41 @@ def _report(
 @click.command()
 @click.argument("path", metavar="[RECORDING]", required=False)
 @click.option(
-    "--end", type=click.Choice(["tx", "rx"]), help="Run one end.  [default: both, in this process]"
+    "--end",
+    type=click.Choice(["tx", "rx"]),
+    help="Run only this end.  [default: both, in this process]",
 )
 @click.option(
     "--link",
     "pairs",
     multiple=True,
     metavar="CODE+MOD",
-    help="Repeat it to compare. The receiver needs it only for your own links, aic and harq.",
+    help="A link to measure. Repeat the option to compare several. The receiver needs it only for "
+    "your own models, and for aic and harq.",
 )
 @click.option(
     "--attenuate",
     type=options.SNRS,
-    help="The levels in dB, as start:step:stop.  [default: 0; both ends search for the waterfall]",
+    help="The attenuations to step through, in dB, as start:step:stop.  [default: 0; with both "
+    "ends in one process, a search for the waterfall]",
 )
-@click.option("--gain-steps", type=options.SNRS, help="Step the radio's transmit gain instead.")
+@click.option(
+    "--gain-steps",
+    type=options.SNRS,
+    help="Step through these transmit gains instead of attenuating the samples.",
+)
 @click.option(
     "--bursts",
     type=click.IntRange(1, MAX_BURSTS),
-    help="For each link at each level.  [default: 100; both ends send what --min-errors needs]",
+    help="The number of bursts per link and level.  [default: 100; with both ends in one process, "
+    "as many as --min-errors needs]",
 )
 @click.option(
     "--min-errors",
     type=click.IntRange(1, 2**32),
     default=Goal.min_errors,
     show_default=True,
-    help="With both ends: the frame errors that end a point.",
+    help="With both ends in one process, end each point after this many frame errors.",
 )
 @click.option(
     "--target",
@@ -110,23 +119,27 @@ def _report(
     "--add-noise",
     "added_snrs",
     type=options.SNRS,
-    help="The receiver also adds noise, to bring each burst down to each of these Es/N0.",
+    help="Add noise at the receiver, to measure each burst again at each of these Es/N0 values.",
 )
 @options.demap_rounds
 @click.option(
-    "--snr", type=options.SNR, help="Simulate the air, with this Es/N0 at no attenuation.  [30]"
+    "--snr",
+    type=options.SNR,
+    help="Use simulated air, with this Es/N0 before attenuation. It is 30 when both ends run "
+    "without a device.",
 )
 @click.option("--channel", metavar="SPEC", help="The impairments of the simulated air.")
 @click.option(
     "--seed",
     type=click.IntRange(0, 2**63 - 1),
-    help="Random seed.  [default: 0, but a sender on its own draws a new one]",
+    help="Random seed.  [default: 0, but with --end tx a new one each time]",
 )
 @click.option(
     "-o",
     "--output",
     metavar="NAME",
-    help="Save NAME.json and NAME.csv as it goes. With --end tx, the recording to write.",
+    help="Save the results to NAME.json and NAME.csv during the run. With --end tx, write the "
+    "samples to this recording.",
 )
 @radio_options.sample_format
 @radio_options.shared
@@ -142,7 +155,10 @@ def command(
     seed: int | None, output: str | None, sample_format: str | None, radio: RadioFlags,
     offset: float | None, amplitude: float, as_json: bool, plot: str | None, axis: str | None,
 ) -> None:  # fmt: skip
-    """Measure error rates over the air, beside the simulated curve.
+    """Measure error rates over the air.
+
+    It counts errors at a range of power levels, and compares them with the simulated curve. The
+    first example uses simulated air, and the other two run one end each on a radio.
 
     \b
     learnphy measure --link nr-ldpc:qm=6+qam64 --link nr-ldpc:qm=6+gmi64 --plot gain.png
@@ -160,7 +176,7 @@ def command(
         if not added_snrs:
             options.refuse_given("is for the sending end, or --add-noise", "seed")
         if not specs:
-            options.refuse_given("needs the --link that it is for", "demap_rounds")
+            options.refuse_given("needs the --link that it applies to", "demap_rounds")
     elif not end:
         options.refuse_given("needs --end", *_FOR_RECEIVING, "gain_steps", "sample_format")
         if radio.device:

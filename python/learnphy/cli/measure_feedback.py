@@ -18,7 +18,7 @@ def run(
     radio: RadioFlags, amplitude: float, air: Air, log: MeasurementLog, progress: Progress,
 ) -> None:  # fmt: skip
     if not all(options.is_two_way(spec["code"]) for spec in specs):
-        raise click.UsageError("measure codes with feedback apart from those without")
+        raise click.UsageError("codes with and without feedback must be measured in separate runs")
     unused = ("path", "sample_format", "gain_steps", "added_snrs", "min_errors", "target")
     options.refuse_given(
         "does not apply to a code with feedback", *unused, "demap_rounds", "offset"

@@ -43,7 +43,7 @@ def _signal_row(point: dict[str, Any]) -> list[object]:
 def print_measured(result: Result) -> None:
     points = sorted(result["points"], key=lambda point: point["snr_db"])
     efficiency = points[0]["spectral_efficiency"]
-    say(f"{result['label']}: k = {result['k']}, {efficiency:.3f} bits a symbol")
+    say(f"{result['label']}: k = {result['k']}, {efficiency:.3f} bits per symbol")
     headings = ["Es/N0", "bursts", "missed", "frames", "lost", "raw BER", "BER", "BLER", "95%"]
     print_table(headings, map(_error_row, points), text_columns=0)
     level = "gain" if "tx_gain_db" in points[0] else "atten."
@@ -64,9 +64,9 @@ def losses_in_words(results: list[Result], losses: dict[str, Any]) -> list[str]:
     sentences = {
         "unheard_points": "{unheard_points} points have no bursts, so they have no SNR and are "
         "left out. {unheard_bursts} of their bursts were sent while the receiver was listening.",
-        "outside": "{outside} bursts of the points above came before the first that was heard, or "
-        "after the last. They are not counted as missed.",
-        "foreign_bursts": "{foreign_bursts} bursts of other stations were left out.",
-        "unusable_bursts": "{unusable_bursts} bursts are on a link that this end lacks.",
+        "outside": "{outside} bursts of the points above were sent before the first one that was "
+        "received, or after the last. They are not counted as missed.",
+        "foreign_bursts": "{foreign_bursts} bursts from other stations were ignored.",
+        "unusable_bursts": "{unusable_bursts} bursts use a link that the receiver was not given.",
     }
     return [text.format(**counts) for name, text in sentences.items() if counts.get(name)]

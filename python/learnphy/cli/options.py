@@ -69,35 +69,46 @@ SNR = Parsed("DB", _one_snr)
 SNRS = Parsed("DBS", partial(parse_snrs, warn=note))
 
 code = click.option(
-    "--code", default=DEFAULT_CODE, show_default=True, metavar="SPEC", help="See `learnphy list`."
+    "--code",
+    default=DEFAULT_CODE,
+    show_default=True,
+    metavar="SPEC",
+    help="The code. `learnphy list` shows the choices.",
 )
 mod = click.option("--mod", metavar="SPEC", help=f"The modulation.  [default: {DEFAULT_MOD}]")
 demap_rounds = click.option(
     "--demap-rounds",
     type=click.IntRange(1, 32),
     default=1,
-    help="Demap a failed LDPC frame again, with the decoder's help.",
+    help="Demap each LDPC frame up to this many times, using the decoder's extrinsic LLRs after a "
+    "failure.",
 )
 channel = click.option(
-    "--channel", default="awgn", show_default=True, metavar="SPEC", help="The channel."
+    "--channel", default="awgn", show_default=True, metavar="SPEC", help="The simulated channel."
 )
-seed = click.option(
-    "--seed", type=click.IntRange(0, 2**63 - 1), default=0, help="Decides all that is random."
-)
+seed = click.option("--seed", type=click.IntRange(0, 2**63 - 1), default=0, help="Random seed.")
 jobs = click.option(
     "--jobs",
     type=click.IntRange(1, 1024),
-    help="Cores to use; the counts do not depend on it.  [default: all]",
+    help="The number of cores to use. It does not affect the results.  [default: all]",
 )
 scheduler = click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, with the same counts."
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run on the Dask cluster at this address. It does not affect the results.",
 )
 axis = click.option(
-    "--axis", type=click.Choice(list(AXES), case_sensitive=False), help="The plot's x axis."
+    "--axis",
+    type=click.Choice(list(AXES), case_sensitive=False),
+    help="Plot against Es/N0 or Eb/N0.",
 )
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print the result as one JSON object."
+)
 plot = click.option(
-    "--plot", type=Parsed("FILE", check_plot_path), help="Draw to a .png, .svg or .pdf file."
+    "--plot",
+    type=Parsed("FILE", check_plot_path),
+    help="Save a plot to this .png, .svg or .pdf file.",
 )
 
 
@@ -117,7 +128,7 @@ def refuse_given(reason: str, *names: str) -> None:
 def workers_for(jobs: int | None, scheduler: str | None) -> Workers:
     if jobs and scheduler:
         raise click.UsageError(
-            "--jobs is for this machine: a cluster uses all its workers' threads"
+            "--jobs cannot be used with --scheduler: a cluster uses all of its workers' threads"
         )
     if scheduler:
         from ..simulation.cluster import Cluster

@@ -29,7 +29,9 @@ def companion_files() -> CompanionFiles:
         ):
             if (folder / blocks / "learnphy_receiver.block.yml").exists():
                 return CompanionFiles(folder / blocks, folder / examples)
-    raise ValueError(f"the Companion's blocks are not installed above {_SOURCE}: install again")
+    raise ValueError(
+        f"the Companion's blocks are not installed above {_SOURCE}: reinstall gr-learnphy"
+    )
 
 
 def companion() -> str:

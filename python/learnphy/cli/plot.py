@@ -17,15 +17,16 @@ from .terminal import note, say
 @click.argument("files", nargs=-1, required=True)
 @click.option(
     "-o", "--output", "--plot", "picture", type=options.Parsed("FILE", check_plot_path),
-    default="results.png", show_default=True, help="A .png, .svg or .pdf file.",
+    default="results.png", show_default=True, help="Save the plot to this .png, .svg or .pdf file.",
 )  # fmt: skip
 @options.axis
 @click.option("--save", metavar="NAME", help="Also merge the files into NAME.json and NAME.csv.")
 def command(files: tuple[str, ...], picture: str, axis: str | None, save: str | None) -> None:
-    """Draw saved results of `sim` and `measure` together, and plain tables from other tools.
+    """Plot and merge saved results.
 
-    Runs of one link become one curve, in which the counts of different seeds add up. A plain table
-    needs a header with snr or ebn0, and ber or bler.
+    FILES are results of `sim` or `measure`, or plain tables from other tools. Runs of the same link
+    are merged into one curve, by adding the counts from different seeds. A plain table needs a
+    header with a column snr or ebn0, and a column ber or bler.
     """
     found = [result for file in files for result in read_results(file)]
     plain = [curve for curve in found if isinstance(curve, PlainCurve)]

@@ -44,31 +44,48 @@ _SHARED = [
     click.option(
         "--device",
         type=DEVICE,
-        help="driver=NAME,... for SoapySDR, uhd[:ARGS], or a ZeroMQ address.",
+        help="The radio: driver=NAME,... for SoapySDR, uhd[:ARGS] for a USRP, or a ZeroMQ address.",
     ),
-    click.option("--freq", type=HERTZ, help="The signal's frequency. There is no default."),
     click.option(
-        "--sample-rate", type=HERTZ, help="[default: 1e6, or what suits the radio or the recording]"
+        "--freq", type=HERTZ, help="The centre frequency of the signal. A radio requires it."
+    ),
+    click.option(
+        "--sample-rate",
+        type=HERTZ,
+        help="The sample rate.  [default: 1e6, or what suits the radio or the recording]",
     ),
     click.option(
         "--symbol-rate",
         type=HERTZ,
-        help="[default: half of --sample-rate, or else 500k; or what the recording shows]",
+        help="The symbol rate, which must be the same at both ends.  [default: half of "
+        "--sample-rate, or else 500k; in a recording, it is detected]",
     ),
-    click.option("--gain", type=GAIN, help="The gain of this command's own direction."),
-    click.option("--tx-gain", type=GAIN, help="The transmit gain.  [default: the lowest]"),
-    click.option("--rx-gain", type=GAIN, help="The receive gain.  [default: a middle one]"),
-    click.option("--antenna", metavar="NAME", help="The port of this command's own direction."),
-    click.option("--tx-antenna", metavar="NAME", help="The transmit port."),
-    click.option("--rx-antenna", metavar="NAME", help="The receive port."),
     click.option(
-        "--bandwidth", type=HERTZ, help="The analog filter.  [default: one that fits the signal]"
+        "--gain",
+        type=GAIN,
+        help="Short for --tx-gain at the sending end, and --rx-gain at the receiving end.",
+    ),
+    click.option("--tx-gain", type=GAIN, help="The transmit gain.  [default: the lowest]"),
+    click.option(
+        "--rx-gain", type=GAIN, help="The receive gain.  [default: the middle of the range]"
+    ),
+    click.option(
+        "--antenna",
+        metavar="NAME",
+        help="Short for --tx-antenna at the sending end, and --rx-antenna at the receiving end.",
+    ),
+    click.option("--tx-antenna", metavar="NAME", help="The transmit antenna port."),
+    click.option("--rx-antenna", metavar="NAME", help="The receive antenna port."),
+    click.option(
+        "--bandwidth",
+        type=HERTZ,
+        help="The bandwidth of the analog filter.  [default: one that fits the signal]",
     ),
     click.option(
         "--ppm",
         type=options.real("PPM", -200, 200),
         default=0.0,
-        help="How fast the oscillator of --device runs, in parts per million.",
+        help="The frequency error of the oscillator in --device, in parts per million.",
     ),
     click.option(
         "--lo-offset",
@@ -79,18 +96,21 @@ _SHARED = [
     click.option(
         "--wide",
         is_flag=True,
-        help="Search for a carrier up to 20% of the symbol rate away, not 2.5%.",
+        help="Search for a carrier offset of up to 20% of the symbol rate, instead of 2.5%.",
     ),
     click.option(
         "--feedback-device",
         type=DEVICE,
-        help="The return path of a two-way link.  [default: the next ZeroMQ port, or --device]",
+        help="The device for the return path of a two-way link.  [default: the next ZeroMQ port, "
+        "or --device]",
     ),
-    click.option("--feedback-freq", type=HERTZ, help="The return path's frequency, on a radio."),
+    click.option(
+        "--feedback-freq", type=HERTZ, help="The frequency of the return path, if it uses a radio."
+    ),
     click.option(
         "--timeout",
         type=options.real("S", 0.1, 1e9),
-        help="Give up after so many seconds with nothing new.  [default: 30, but not on a file]",
+        help="Give up after this many seconds without progress.  [default: 30, but not on a file]",
     ),
 ]
 
@@ -99,18 +119,19 @@ amplitude = click.option(
     type=options.real("RMS", 1e-3, 1),
     default=AMPLITUDE,
     show_default=True,
-    help="The level of the samples that are sent. Peaks always stay under full scale.",
+    help="The RMS amplitude of the transmitted samples. Peaks always stay below full scale.",
 )
 sample_format = click.option(
     "--format",
     "sample_format",
     type=click.Choice(FORMATS, case_sensitive=False),
-    help="The recording's format.  [default: as its name says; cf32 for a pipe]",
+    help="The recording's format.  [default: from the file name; cf32 for a pipe]",
 )
 offset = click.option(
     "--offset",
     type=OFFSET,
-    help="Where the signal lies, from the centre.  [default: 0, or what the recording shows]",
+    help="The signal's offset from the centre frequency.  [default: 0, but in a recording it is "
+    "detected]",
 )
 
 FEEDBACK = ("feedback_device", "feedback_freq")
@@ -212,7 +233,9 @@ class RadioFlags:
     ) -> tuple[Destination, Origin]:
         """One end of a two-way link: where it transmits, and where it listens."""
         if not self.device:
-            raise click.UsageError("a code with feedback needs --device: a recording cannot answer")
+            raise click.UsageError(
+                "a code with feedback needs --device: a recording has no return path"
+            )
         back = self.feedback_device or self.device.return_path()
         if back.is_radio and self.feedback_freq in (None, self.freq):
             raise click.UsageError("feedback over a radio needs a --feedback-freq of its own")

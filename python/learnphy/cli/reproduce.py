@@ -18,8 +18,12 @@ from .terminal import ProgressBar, note, print_table, say
 
 @click.command()
 @click.argument("name", required=False, type=click.Choice(list(PAPERS), case_sensitive=False))
-@click.option("--quick", is_flag=True, help="Fewer frames, for rough figures in about a minute.")
-@click.option("-o", "--output", metavar="FOLDER", help="[default: reproduced-NAME]")
+@click.option(
+    "--quick", is_flag=True, help="Use fewer frames, to get rough results in about a minute."
+)
+@click.option(
+    "-o", "--output", metavar="FOLDER", help="The folder to write to.  [default: reproduced-NAME]"
+)
 @options.seed
 @options.jobs
 @options.scheduler
@@ -31,7 +35,10 @@ def command(
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
-    """Make a paper's figures and tables again, with its own numbers beside ours."""
+    """Reproduce the figures and tables of a paper.
+
+    The paper's own numbers are shown next to the new results. Without NAME, it lists the papers.
+    """
     if name is None:
         options.refuse_given("needs a paper's NAME", "quick", "output", "seed", "jobs", "scheduler")
         return print_table(["name", "paper"], ([x, paper.title] for x, paper in PAPERS.items()), 2)
@@ -43,12 +50,15 @@ def command(
         if not quick:
             minutes = (paper.core_minutes / workers.slots() + paper.serial_minutes) * slowness()
             note(
-                f"This takes about {math.ceil(minutes)} min on {workers.slots()} cores, and "
-                "--quick under 2. If it is stopped, the same command goes on."
+                f"This takes about {math.ceil(minutes)} min on {workers.slots()} cores, or under "
+                "2 min with --quick. If it is interrupted, run the same command again to resume."
             )
         study = Study(sweeper, folder, quick, seed, bar)
         if not study.has_torch:
-            note(f"The networks are left out. To add them: {pip_command('torch')}")
+            note(
+                "The neural networks are skipped, because torch is missing. To install it: "
+                f"{pip_command('torch')}"
+            )
         paper.run(study)
 
     line = options.command_line()

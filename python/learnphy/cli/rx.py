@@ -35,31 +35,39 @@ def _report(heard: Reception, output: str, as_json: bool) -> None:
     "--output",
     required=True,
     metavar="OUT",
-    help="Written only if the whole file arrives. - is standard output.",
+    help="The file to write, or - for standard output. It is written only if all of it arrives.",
 )
 @radio_options.sample_format
 @radio_options.shared
 @radio_options.offset
 @click.option(
-    "--code", metavar="SPEC", help="Only for your own code, a chosen decoder, or aic or harq."
+    "--code",
+    metavar="SPEC",
+    help="The code. It is needed only for your own code, for aic or harq, or to select a decoder.",
 )
 @click.option(
-    "--mod", metavar="SPEC", help="Only for points of your own, or to choose their demapper."
+    "--mod",
+    metavar="SPEC",
+    help="The modulation. It is needed only for your own constellation, or to select a demapper.",
 )
 @options.demap_rounds
 @click.option(
     "--record",
     "seconds",
     type=options.real("SECONDS", 1e-3, 1e6),
-    help="Decode nothing, and save a recording of this length as OUT.",
+    help="Save this many seconds of samples to OUT, instead of decoding them.",
 )
-@click.option("--annotate", is_flag=True, help="Note each decoded burst in the SigMF file.")
+@click.option(
+    "--annotate",
+    is_flag=True,
+    help="Add an annotation for each decoded burst to the SigMF recording.",
+)
 @click.option(
     "--max-size",
     type=click.IntRange(0, 2**36),
     default=2**32,
     metavar="BYTES",
-    help="Refuse a larger file.  [default: 4 GiB]",
+    help="Reject a file that is larger than this.  [default: 4 GiB]",
 )
 @options.as_json
 def command(
@@ -67,17 +75,18 @@ def command(
     offset: float | None, code: str | None, mod: str | None, demap_rounds: int,
     seconds: float | None, annotate: bool, max_size: int, as_json: bool,
 ) -> None:  # fmt: skip
-    """Receive a file from a radio or a recording. A RECORDING of - is standard input.
+    """Receive a file from a radio or a recording.
 
-    The bursts say which link they use.
+    Each burst's header names its code and modulation, so you do not normally need to give them.
+    Give - as RECORDING to read standard input.
     """
     if output == "-":
-        options.refuse_given("would mix with the file on standard output", "as_json")
+        options.refuse_given("cannot be used while the file goes to standard output", "as_json")
     if seconds:
         if path or not radio.device:
             raise click.UsageError("--record needs --device")
         decoding_flags = ("code", "mod", "demap_rounds", "annotate", "max_size", "offset", "wide")
-        options.refuse_given("is for decoding, which --record leaves out", *decoding_flags)
+        options.refuse_given("is for decoding, and --record does not decode", *decoding_flags)
         origin = radio.origin(None, None, None)
         with ProgressBar() as bar:
             figures = record(origin, output, sample_format, seconds, bar)

@@ -28,13 +28,17 @@ def conclude(report: TransferReport, output: str) -> None:
 @click.command()
 @click.argument("file")
 @click.option(
-    "-o", "--output", required=True, metavar="OUT", help="Written only if all of FILE arrives."
+    "-o",
+    "--output",
+    required=True,
+    metavar="OUT",
+    help="The file to write. It is written only if all of FILE arrives.",
 )
 @options.code
 @options.mod
 @options.demap_rounds
 @options.channel
-@click.option("--snr", type=options.SNR, default="10", show_default=True)
+@click.option("--snr", type=options.SNR, default="10", show_default=True, help="The Es/N0.")
 @options.seed
 @click.option(
     "--air", is_flag=True, help="Run the whole burst modem, through GNU Radio's channel model."
@@ -44,34 +48,41 @@ def conclude(report: TransferReport, output: str) -> None:
     type=options.real("FRACTION", -0.25, 0.25),
     default=Air.carrier_offset,
     show_default=True,
-    help="Air: as a fraction of the symbol rate.",
+    help="With --air: the carrier offset, as a fraction of the symbol rate.",
 )
 @click.option(
     "--clock-ppm",
     type=options.real("PPM", -1000, 1000),
     default=Air.clock_ppm,
     show_default=True,
-    help="Air: the clock's error.",
+    help="With --air: the error of the sample clock.",
 )
-@click.option("--echo-db", type=options.real("DB", -60, 0), help="Air: an echo one symbol late.")
+@click.option(
+    "--echo-db",
+    type=options.real("DB", -60, 0),
+    help="With --air: add an echo at this level, one symbol late.",
+)
 @click.option(
     "--gain-db",
     type=options.real("DB", -120, 120),
     default=0.0,
-    help="Air: the gain of signal and noise.",
+    help="With --air: the gain that is applied to both signal and noise.",
 )
 @click.option(
     "--burst-loss",
     type=options.real("FRACTION", 0, 1),
     default=0.0,
-    help="For aic and harq: lose this fraction of the bursts each way.",
+    help="For aic and harq: drop this fraction of the bursts in each direction.",
 )
 def command(
     file: str, output: str, code: str, mod: str | None, demap_rounds: int, channel: str, snr: float,
     seed: int, air: bool, carrier_offset: float, clock_ppm: float, echo_db: float | None,
     gain_db: float, burst_loss: float,
 ) -> None:  # fmt: skip
-    """Send FILE through a flowgraph over a simulated channel."""
+    """Send a file over a simulated channel.
+
+    FILE passes through a GNU Radio flowgraph with a transmitter, the channel and a receiver.
+    """
     is_two_way = options.is_two_way(code)
     if is_two_way:
         options.refuse_given("does not apply to a code with feedback", "demap_rounds")

@@ -58,7 +58,8 @@ class _Run(NamedTuple):
             raise click.UsageError(f"{bench.label} needs --snr, --ebn0 or --target")
         if target and isinstance(bench, FeedbackBench):
             raise click.UsageError(
-                "a code with feedback goes on until it is right, so it takes no target"
+                "a code with feedback retransmits until the message is correct, so it takes no "
+                "target"
             )
         effort = Effort(**{key: settings[key] for key in vars(Effort()) if key in settings})
         if target and "max_frames" not in settings:
@@ -85,7 +86,7 @@ def _links(
     plan: str | None, pairs: tuple[str, ...], codes: tuple[str, ...], mods: tuple[str, ...]
 ) -> list[dict[str, Any]]:
     if (plan or pairs) and (codes or mods):
-        raise click.UsageError("--code and --mod do not go with --link or a file of links")
+        raise click.UsageError("--code and --mod cannot be used with --link or a file of links")
     if plan or pairs:
         return (read_plan(plan) if plan else []) + list(map(split_link, pairs))
     codes = codes or (options.DEFAULT_CODE,)
@@ -105,7 +106,7 @@ def _links(
     "codes",
     multiple=True,
     metavar="SPEC",
-    help=f"See `learnphy list`.  [default: {options.DEFAULT_CODE}]",
+    help=f"The code. `learnphy list` shows the choices.  [default: {options.DEFAULT_CODE}]",
 )
 @click.option(
     "--mod",
@@ -114,30 +115,49 @@ def _links(
     metavar="SPEC",
     help=f"The modulation.  [default: {options.DEFAULT_MOD}]",
 )
-@click.option("--link", "pairs", multiple=True, metavar="CODE+MOD", help="One link of several.")
-@options.demap_rounds
-@click.option("--channel", "channels", multiple=True, metavar="SPEC", help="[default: awgn]")
 @click.option(
-    "--air", is_flag=True, help="Through the whole burst modem, with the channel on its samples."
+    "--link",
+    "pairs",
+    multiple=True,
+    metavar="CODE+MOD",
+    help="A code and its modulation. Repeat the option to compare several.",
 )
-@click.option("--snr", type=options.SNRS, help="Es/N0, as start:step:stop or a comma list.")
-@click.option("--ebn0", type=options.SNRS, help="The same as Eb/N0.")
+@options.demap_rounds
+@click.option(
+    "--channel",
+    "channels",
+    multiple=True,
+    metavar="SPEC",
+    help="The simulated channel.  [default: awgn]",
+)
+@click.option(
+    "--air",
+    is_flag=True,
+    help="Simulate the whole burst modem, with the channel acting on its samples.",
+)
+@click.option(
+    "--snr",
+    type=options.SNRS,
+    help="The Es/N0 values, as start:step:stop or a comma-separated list.",
+)
+@click.option("--ebn0", type=options.SNRS, help="Give the SNRs as Eb/N0 instead.")
 @click.option(
     "--target",
     type=options.Parsed("RATE", parse_target),
-    help="Search for the SNR of ber=X or bler=X, from the first SNR given.",
+    help="Search for the SNR that gives ber=X or bler=X, starting at the first SNR given.",
 )
 @click.option(
     "--min-errors",
     type=click.IntRange(1, 2**63),
     default=Effort.min_errors,
     show_default=True,
-    help="Frame errors that end a point; with --air, bursts with errors.",
+    help="End each point after this many frame errors. With --air, it counts bursts with errors.",
 )
 @click.option(
     "--max-frames",
     type=click.IntRange(1, 2**63),
-    help=f"Frames that end a point.  [default: {Effort.max_frames}, or what a target needs]",
+    help=f"End each point after this many frames.  [default: {Effort.max_frames}, or what a "
+    "target needs]",
 )
 @options.seed
 @options.jobs
@@ -146,9 +166,12 @@ def _links(
     "-o",
     "--output",
     metavar="NAME",
-    help="Save NAME.json and NAME.csv. If it is stopped, the same command goes on.",
+    help="Save the results to NAME.json and NAME.csv. After an interruption, run the same command "
+    "again to resume.",
 )
-@click.option("--checkpoint", metavar="FILE", help="Keep the counts here, and go on from them.")
+@click.option(
+    "--checkpoint", metavar="FILE", help="Keep the error counts in this file, and resume from it."
+)
 @options.as_json
 @options.plot
 @options.axis
@@ -157,9 +180,10 @@ def command(
     channels: tuple[str, ...], jobs: int | None, scheduler: str | None, output: str | None,
     checkpoint: str | None, as_json: bool, plot: str | None, axis: str | None, **flags: Any,
 ) -> None:  # fmt: skip
-    """Measure the error rates of links.
+    """Simulate the error rates of links.
 
-    Repeat --code, --mod or --channel to compare every combination, or name each with --link.
+    Repeat --code, --mod or --channel to compare every combination, or name each pair with --link.
+    You can also list the links in a TOML file.
     """
     if not plot:
         options.refuse_given("needs --plot", "axis")
@@ -177,7 +201,7 @@ def command(
 
     kept = checkpoint or (f"{output}.checkpoint" if output else None)
     if kept and Path(kept).exists():
-        note(f"Going on from {kept}")
+        note(f"Resuming from {kept}")
     counts = Checkpoint(kept)
     with (
         ProgressBar() as bar,

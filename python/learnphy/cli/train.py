@@ -29,7 +29,7 @@ def _constellation(model: str, stem: Path, bar: ProgressBar, given: dict[str, An
     )
     with bar:
         record = train_to_files(model, stem, options.command_line(), bar, **choices)
-    say(f"GMI at {record['snr_db']:g} dB on {record['channel']}, in bits a symbol:")
+    say(f"GMI at {record['snr_db']:g} dB on {record['channel']}, in bits per symbol:")
     print_table(
         ["exact demapper", "neural demapper", "Gray PSK/QAM", "PAPR", "CPU seconds"],
         [[record[name] for name in ("gmi", "gmi_neural", "gmi_gray", "papr", "cpu_seconds")]],
@@ -96,82 +96,99 @@ _TRAINERS = {
 @click.command()
 @click.argument("model", required=False)
 @click.option(
-    "-o", "--output", metavar="NAME", help="Writes NAME.safetensors, and NAME.csv for points."
+    "-o",
+    "--output",
+    metavar="NAME",
+    help="Save the networks as NAME.safetensors, and a constellation as NAME.csv.",
 )
 @click.option(
     "--channel", metavar="SPEC", help="The channel to train on.  [default: awgn, or as MODEL says]"
 )
-@click.option("--snr", "snr_db", type=options.SNR, help="The SNR that the model is to be best at.")
+@click.option(
+    "--snr", "snr_db", type=options.SNR, help="The design SNR, at which the model is to work best."
+)
 @click.option(
     "--rate",
     type=options.real("RATE", 0.05, 0.95),
-    help="For points, the code rate that sets the SNR (1/2). For TurboAE, 1/3 or 1/2.",
+    help="For a constellation, the code rate that sets the design SNR, which is 1/2 by default. "
+    "For TurboAE, the rate of the code, 1/3 or 1/2.",
 )
-@click.option("--steps", type=click.IntRange(1, 10**7), help="Gradient steps in the main stage.")
+@click.option(
+    "--steps", type=click.IntRange(1, 10**7), help="The number of gradient steps in the main stage."
+)
 @click.option(
     "--from-recording",
     metavar="RECORDING",
-    help="Of `tx --sounding`. Trains a demapper; with a MODEL such as gmi64, new points too.",
+    help="Train a receiver on a recording of `tx --sounding`. With a MODEL such as gmi64, also "
+    "train a new constellation.",
 )
 @options.seed
 @click.option(
     "--papr-weight",
     type=options.real("BITS", 0, 10),
-    help="Points: bits a symbol to give for each unit of PAPR; try 0.1.",
+    help="For a new constellation, the penalty in bits per symbol for each unit of PAPR. Try 0.1.",
 )
 @click.option(
     "--loss",
     type=click.Choice(["bce", "gmi"]),
-    help="Points: the end-to-end loss.  [default: gmi for gmi models, else bce]",
+    help="For a new constellation, the loss function of end-to-end training.  [default: gmi for "
+    "gmi models, else bce]",
 )
 @click.option(
     "--search/--no-search",
     default=None,
-    help="Points: optimise points and labels first, or start from random weights.",
+    help="For a new constellation, optimise the points and labels first, or start from random "
+    "weights.",
 )
 @click.option(
-    "--relabel", is_flag=True, default=None, help="Points that stay: find better labels for them."
+    "--relabel",
+    is_flag=True,
+    default=None,
+    help="For a fixed constellation, search for better bit labels.",
 )
 @options.plot
 @click.option(
     "--preset",
     type=click.Choice(["small", "paper", "gru", "cnn-ae", "deepturbo"]),
-    help="The networks' sizes.  [default for codes: small]",
+    help="The architecture and size of the networks.  [default for codes: small]",
 )
 @click.option(
     "--examples",
     type=click.IntRange(1),
-    help="Codebooks: a fixed training set of so many for each word.",
+    help="For a codebook, train on a fixed set of this many examples per codeword.",
 )
 @click.option(
     "--schedule",
     type=click.Choice(["trellis", "alternating"]),
-    help="TurboAE: the cheap route, or the paper's.",
+    help="For TurboAE, train cheaply through the trellis, or alternate between encoder and "
+    "decoder as in the paper.",
 )
 @click.option(
     "--fine-tune",
     is_flag=True,
     default=None,
-    help="TurboAE: go on from the model that MODEL names.",
+    help="For TurboAE, continue from the trained model that MODEL names.",
 )
 @click.option(
     "--batch",
     type=click.IntRange(2, 10**5),
-    help="TurboAE: the paper's first batch.  [default: 500]",
+    help="For TurboAE, the initial batch size of the alternating schedule.  [default: 500]",
 )
 @click.option(
-    "--device", metavar="NAME", help="TurboAE: a torch device, such as cuda.  [default: cpu]"
+    "--device", metavar="NAME", help="For TurboAE, the torch device, such as cuda.  [default: cpu]"
 )
 def command(
     model: str | None, output: str | None, from_recording: str | None, **choices: Any
 ) -> None:
-    """Train a constellation or a code. MODEL is ae8 by default.
+    """Train a constellation, a demapper or a code.
+
+    MODEL says what to train, and is ae8 by default:
 
     \b
-    ae8, ae32-rayleigh, gmi64, ...  points and their networks, of any size
-    qam16, file:path=..., ...       a neural demapper for points that stay
+    ae8, ae32-rayleigh, gmi64, ...  a new constellation of any size
+    qam16, file:path=..., ...       a neural demapper for a fixed constellation
     gaussian:k=8, gam:k=6, ...      a network that decodes a codebook
-    turboae, turboae-binary         a code; run it again to resume after a break
+    turboae, turboae-binary         a code; run the same command again to resume
     """
     name = specs.parse(model or ("demapper" if from_recording else "ae8"))[0]
     stem = Path(output or f"my-{name}")

@@ -34,7 +34,7 @@ def _sounded(name: bytes, given: str | None) -> Modulation:
         named = modulation_named(name)
     except UnknownLinkError:
         raise ValueError(
-            "it was sounded with points of your own: give their spec as MODEL"
+            "it was sounded with your own constellation: give its spec as MODEL"
         ) from None
     if given or named is None:
         raise ValueError(f"it was sounded with {named}, not {quoted(given or '')}")
@@ -65,15 +65,13 @@ def train(
     record = {"command": options.command_line(), "seed": seed, **figures}
     result.save(stem, record | {"cpu_seconds": round(time.process_time() - started, 1)})
 
-    say(
-        f"{len(bursts)} bursts of {mod}, at {figures['snr_db']:.1f} dB with the distortion counted."
-    )
+    say(f"{len(bursts)} bursts of {mod}, at {figures['snr_db']:.1f} dB including distortion.")
     rows = [[text, f"{figures[name]:.3f}"] for name, text in _ROWS.items() if name in figures]
-    print_table(["on held-out bursts", "GMI in bits a symbol"], rows)
+    print_table(["on held-out bursts", "GMI in bits per symbol"], rows)
     if "gmi_memory" not in figures:
         say("A receiver with memory was not tried, since training one needs torch.")
     elif isinstance(result, MemoryModulation):
-        say("The receiver with memory does best, and is the one that is saved.")
+        say("The receiver with memory does best, so it is the one that is saved.")
     best = max(figures["gmi_demapper"], figures.get("gmi_memory", 0))
     if figures.get("gmi_points", best) < figures["gmi_before"] + _WORTH_HAVING:
         say(f"There is nothing to gain on this channel: keep {mod} and its usual demapper.")

@@ -28,7 +28,10 @@ def _report(sent: Transmission, is_two_way: bool, as_json: bool) -> None:
 @click.command()
 @click.argument("file", required=False)
 @click.option(
-    "-o", "--output", metavar="RECORDING", help="Write the samples to a file, or with - to a pipe."
+    "-o",
+    "--output",
+    metavar="RECORDING",
+    help="Write the samples to this file instead of a radio, or to standard output with -.",
 )
 @radio_options.sample_format
 @radio_options.shared
@@ -40,17 +43,22 @@ def _report(sent: Transmission, is_two_way: bool, as_json: bool) -> None:
     default=1,
     is_flag=False,
     flag_value=2,
-    help="Passes over the file; later ones fill in what was lost.",
+    help="Send the file this many times, so that the receiver can fill in lost bursts.",
 )
 @click.option(
     "--sounding",
     "is_sounding",
     is_flag=True,
-    help="Send known symbols, for `train --from-recording`.  [--mod default: qam64]",
+    help="Send known symbols instead of a file, for `train --from-recording`.  [--mod default: "
+    "qam64]",
 )
-@click.option("--snr", type=options.SNR, help="Simulate the air on the way, at this Es/N0.")
-@click.option("--channel", metavar="SPEC", help="With --snr: the impairments on the way.")
-@click.option("--burst-bytes", type=click.IntRange(1), help="[default: 1500]")
+@click.option(
+    "--snr", type=options.SNR, help="Pass the samples through simulated air, at this Es/N0."
+)
+@click.option("--channel", metavar="SPEC", help="With --snr: the impairments of the simulated air.")
+@click.option(
+    "--burst-bytes", type=click.IntRange(1), help="The number of bytes per burst.  [default: 1500]"
+)
 @radio_options.amplitude
 @options.as_json
 def command(
@@ -58,11 +66,14 @@ def command(
     radio: RadioFlags, code: str, mod: str | None, repeat: int, snr: float | None,
     channel: str | None, burst_bytes: int | None, amplitude: float, as_json: bool,
 ) -> None:  # fmt: skip
-    """Send FILE through a radio, or into a recording. A FILE of - is standard input."""
+    """Transmit a file through a radio, or into a recording.
+
+    Give - as FILE to read standard input.
+    """
     if bool(file) == is_sounding:
         raise click.UsageError("give either a FILE or --sounding")
     if output == "-":
-        options.refuse_given("would mix with the samples on standard output", "as_json")
+        options.refuse_given("cannot be used while the samples go to standard output", "as_json")
     if snr is None:
         options.refuse_given("needs --snr", "channel")
     if is_sounding:
