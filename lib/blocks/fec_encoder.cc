@@ -111,9 +111,9 @@ private:
         uint8_t* out = coded.data();
         for (const auto& [code, frames, is_substitute] : d_code.segments(message.size())) {
             if (is_substitute && !d_has_substituted.exchange(true))
-                d_logger->info("this code has no block for a packet of {:d} bits, so such packets "
-                               "end in the 5G LDPC code at the same rate, or in repeated bits if "
-                               "they are too short for that",
+                d_logger->info("this code has no block for a packet of {:d} bits, so the end of "
+                               "such a packet uses the 5G LDPC code at the same rate, or "
+                               "repetition if it is too short for that",
                                bits.size());
             code->encode({in, frames * code->k()}, {out, frames * code->n()});
             in += frames * code->k();

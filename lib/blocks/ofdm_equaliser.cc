@@ -155,7 +155,7 @@ private:
               {"snr_db", pmt::from_double(-10 * std::log10(found.noise_var))}})
             d_tags = pmt::dict_add(d_tags, pmt::mp(key), value);
         if (!wait_for_listeners(*this, d_port, max_queued_pdus, timeout_seconds))
-            refuse("the next block is not taking any");
+            refuse("the next block is not accepting PDUs");
         message_port_pub(
             d_port, pmt::cons(d_tags, pmt::init_c32vector(found.symbols.size(), found.symbols)));
     }

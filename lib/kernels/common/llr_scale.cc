@@ -110,8 +110,8 @@ std::string llr_monitor::inspect(span<const float> frame, std::size_t k, bool co
 
     const double information = seen.information / seen.count;
     if (information > 0.97 && seen.failures == seen.frames)
-        return "they claim to be certain, yet no frame decodes. They are too large, have the "
-               "opposite sign, or do not begin with a frame";
+        return "their magnitudes are large, yet no frame decodes. They are scaled too high, have "
+               "the opposite sign, or are not aligned with the frames";
     if (information > double(k) / frame.size())
         return {};
     if (seen.negatives == 0)
@@ -122,7 +122,7 @@ std::string llr_monitor::inspect(span<const float> frame, std::size_t k, bool co
     const double kurtosis = seen.fourth_powers / nonzero / (power * power) + 9 / std::sqrt(nonzero);
     const double signal = power * std::sqrt(std::max(0.0, (3 - kurtosis) / 2));
     if (2 * std::sqrt(signal) > 1.4 * (power - signal))
-        return "they are too small for how clean they are, as symbols of +1 and -1 would be";
+        return "they are too small for their low noise level, as symbols of +1 and -1 would be";
     return {};
 }
 

@@ -48,7 +48,7 @@ class MeasuringReceiver(Station):
             offered = burst.offer.code, burst.offer.modulation
             named = [x for x in self._links if (x[0].spec, modulation_name(x[1]).hex()) == offered]
             if not named:
-                raise ValueError("its offer is of a link that was not given with --link")
+                raise ValueError("it offers a link that was not given with --link")
             code, mod = named[0]
             self.end = ReceivingEnd(lambda *_: None, self._deliver, 0, now, mod, code)
             self.monitor = ArqMonitor(code, mod)

@@ -35,9 +35,10 @@ _FAILED = pmt.intern("failed")
 
 
 class burst_encoder(MessageBlock):
-    """PDUs of bytes in, and PDUs of complex64 symbols of mean power 1 out.
+    """Encodes PDUs of bytes to PDUs of complex64 symbols with a mean power of 1.
 
-    The name of its `link` goes under the key "format", for a shaper to put in the header.
+    It stores the name of its `link` under the metadata key "format", and a `burst_shaper` puts that
+    name in the header.
     """
 
     def __init__(self, code: CodeSource | Link, mod: ModulationSource | None = None) -> None:
@@ -56,34 +57,38 @@ def burst_shaper(
     flush: int = 0,
     length_tag: str = "packet_len",
 ) -> Any:
-    """PDUs of complex64 symbols in, and samples with an RMS of `amplitude` out.
+    """Returns a block that turns PDUs of complex64 symbols into bursts of pulse-shaped samples.
 
-    Each burst gets a preamble, a header, pilots and a length tag. `flush` zeros follow it when no
-    other is waiting. `dropped_messages()` counts the PDUs that were malformed.
+    Each burst gets a preamble, a header, pilots and a length tag, and has an RMS of `amplitude`. It
+    is followed by `flush` zeros if no other burst is waiting. `dropped_messages()` counts the PDUs
+    that were malformed.
     """
     rate = whole_number("samples_per_symbol", samples_per_symbol, 2, 32)
     return lib.burst_shaper_c(rate, amplitude, whole_number("flush", flush, 0, 2**24), length_tag)
 
 
 def burst_synchroniser(max_offset: float = 0.025) -> Any:
-    """complex64 samples in, 2 a symbol, at any gain. PDUs of equalised symbols out.
+    """Returns a block that detects bursts and outputs their equalised symbols as PDUs.
 
-    Their metadata has noise_var (N0), snr_db (Es/N0), the offsets, and whether the spectrum was
-    mirrored. A burst with echoes, fading or interference also has noise_vars, each symbol's own N0,
-    and capture, the samples for a decoder's second attempts. `max_offset` is the carrier offset to
-    search, as a fraction of the symbol rate. `bursts()` counts the bursts, `bad_headers()` the
-    preambles with no readable header, and `newer_headers()` those of a later air format.
+    The input is complex64 samples, at 2 samples per symbol and any gain. The metadata of a PDU has
+    noise_var (N0), snr_db (Es/N0), the offsets, and whether the spectrum was mirrored. A burst with
+    echoes, fading or interference also has noise_vars, each symbol's own N0, and capture, the
+    samples for a decoder's second attempts.
+
+    `max_offset` is the largest carrier offset to search for, as a fraction of the symbol rate.
+    `bursts()` counts the bursts, `bad_headers()` counts the preambles with no readable header, and
+    `newer_headers()` counts the headers of a later air format.
     """
     return lib.burst_synchroniser_c(max_offset)
 
 
 class burst_decoder(MessageBlock):
-    """PDUs of complex64 symbols in, from a synchroniser. PDUs of bytes out at "out".
+    """Decodes PDUs of complex64 symbols from a synchroniser to PDUs of bytes at "out".
 
-    A burst whose CRC fails gives its bytes, errors and all, at "failed". "stats" gives a dictionary
-    every `stats_period` seconds. `code` or `mod` is needed only if that is your own, or to choose
-    a decoder. `delivered`, `failed` and `mismatched` count the bursts that decoded, those that did
-    not, and those on a link that this block lacks.
+    If a burst fails its CRC, its bytes are output at "failed" with their errors. The port "stats"
+    publishes a dictionary every `stats_period` seconds. `code` and `mod` are needed only for your
+    own models, or to select a decoder. `delivered`, `failed` and `mismatched` count the bursts that
+    were decoded, those that failed, and those that use a link unknown to this block.
     """
 
     def __init__(
@@ -104,7 +109,9 @@ class burst_decoder(MessageBlock):
         self.report_statistics(stats_period)
 
     def statistics(self) -> dict[str, float]:
-        """The counts so far, the bits a second since the last call, and the latest burst's
+        """Returns a dictionary of the counts so far.
+
+        It also has the throughput in bits per second since the last call, and the latest burst's
         snr_db, frequency_offset and clock_offset_ppm.
         """
         (then, before), now = self._reported, time.monotonic()
@@ -147,10 +154,10 @@ class burst_decoder(MessageBlock):
 
 
 class burst_transmitter(HierBlock):
-    """PDUs of bytes in, at the port "in". complex64 samples out, with a length tag on each burst.
+    """Sends each PDU of bytes at "in" as a burst of complex64 samples, with a length tag.
 
-    It is a burst `encoder` and a `shaper`. `amplitude` is the samples' RMS, and `flush` zeros
-    follow a burst when no other is waiting.
+    It consists of a burst `encoder` and a `shaper`. `amplitude` is the RMS of the samples. A burst
+    is followed by `flush` zeros if no other burst is waiting.
     """
 
     def __init__(
@@ -176,7 +183,7 @@ class burst_transmitter(HierBlock):
         self.connect(self.shaper, self)
 
     def send(self, data: bytes, timeout: float = 10.0) -> bool:
-        """Queues one burst, waiting for room. False if there was none in time."""
+        """Queues one burst, blocking until there is room. Returns False on a timeout."""
         return self.encoder.post(pdu(pmt.make_dict(), bytes(data)), timeout=timeout)
 
     def close(self) -> None:
@@ -185,10 +192,11 @@ class burst_transmitter(HierBlock):
 
 
 class burst_receiver(HierBlock):
-    """complex64 samples in. PDUs of bytes out at "out", and of each burst's symbols at "symbols".
+    """Receives bursts in a stream of complex64 samples, and outputs PDUs of bytes at "out".
 
-    It is a burst `synchroniser` and a `decoder`, and has that decoder's ports "failed" and "stats".
-    `centre` is where the signal lies, and `max_offset` how far from there to search, both as
+    It consists of a burst `synchroniser` and a `decoder`, and has the decoder's ports "failed" and
+    "stats". The port "symbols" outputs each burst's equalised symbols. `centre` is the signal's
+    frequency in the input, and `max_offset` is the largest carrier offset to search for. Both are
     fractions of the symbol rate.
     """
 

@@ -36,8 +36,8 @@ def _with_noise_var(make: Any, kernel: Any, noise_var: float | str, *more: int) 
 def fec_encoder(code: CodeSource) -> Any:
     """Returns a binary code's FECAPI definition, for the stock stream, tagged and async encoders.
 
-    It takes k unpacked uint8 bits for each frame, and gives n. A tagged packet or a PDU may have
-    any length up to the MTU, and is coded at the same rate.
+    It encodes each frame of k unpacked uint8 bits to n bits. A tagged packet or a PDU may have any
+    length up to the MTU, and is coded at the same rate.
     """
     return lib.fec_encoder(_codec(code))
 
@@ -45,19 +45,19 @@ def fec_encoder(code: CodeSource) -> Any:
 def fec_decoder(code: CodeSource, scale: float | str = 1) -> Any:
     """Returns a binary code's FECAPI definition, for the stock decoders.
 
-    They pass it one frame at a time. It takes n float32 LLRs of ln P(1)/P(0), and gives k unpacked
-    uint8 bits. The input is multiplied by `scale`, and "auto" estimates that for each frame.
+    The stock blocks decode one frame at a time, from n float32 LLRs of ln P(1)/P(0) to k unpacked
+    uint8 bits. The input is multiplied by `scale`, and "auto" estimates the scale for each frame.
     """
     return lib.fec_decoder(_codec(code), number_or_auto("scale", scale))
 
 
 def encoder(code: CodeSource, *, length_tag: str = "") -> Any:
-    """Returns a block that encodes each k unpacked uint8 bits to n, with a binary code.
+    """Returns a block that encodes frames of k unpacked uint8 bits to n bits with a binary code.
 
     A stream that ends within a frame is padded with zeros.
 
     With `length_tag`, each packet of a tagged stream is padded to whole frames, and its tag is
-    rescaled. `bad_frames()` counts the packets that did not fit their tags.
+    rescaled. `bad_frames()` counts the packets that did not match their tags.
     """
     built = registry.binary_code(code)
     block = lib.encoder_bb(built.kernel) if built.kernel else UserEncoder(built)
@@ -67,13 +67,14 @@ def encoder(code: CodeSource, *, length_tag: str = "") -> Any:
 def decoder(
     code: CodeSource, scale: float | str = 1, *, sync_tag: str = "", length_tag: str = ""
 ) -> Any:
-    """Returns a block that decodes each n float32 LLRs of ln P(1)/P(0) to k unpacked uint8 bits.
+    """Returns a block that decodes frames of n float32 LLRs to k unpacked uint8 bits.
 
-    `frames()`, `unconverged_frames()` and `iterations()` return its totals so far. The input is
-    multiplied by `scale`, and "auto" estimates that for each frame.
+    An LLR is ln P(1)/P(0). The input is multiplied by `scale`, and "auto" estimates the scale for
+    each frame. `frames()`, `unconverged_frames()` and `iterations()` return the totals so far.
 
-    With `sync_tag`, a frame starts at each such tag. With `length_tag`, each such tag starts a
-    packet of frames, and is rescaled. `bad_frames()` counts those that did not fit their tags.
+    If `sync_tag` is given, a frame starts at each tag with that key. If `length_tag` is given, each
+    tag with that key starts a packet of frames, and its value is rescaled. `bad_frames()` counts
+    the frames and packets that did not match their tags.
     """
     built, factor = registry.binary_code(code), number_or_auto("scale", scale)
     block = lib.decoder_fb(built.kernel, factor) if built.kernel else UserDecoder(built, factor)
@@ -81,12 +82,12 @@ def decoder(
 
 
 def symbol_encoder(code: CodeSource, *, length_tag: str = "") -> Any:
-    """Returns a block that encodes each k unpacked uint8 bits to complex64 symbols of mean power 1.
+    """Returns a block that encodes frames of k unpacked uint8 bits to complex64 symbols.
 
-    It is for a code that makes its own symbols, such as "turboae".
+    It needs a symbol code, such as "turboae". The symbols have a mean power of 1.
 
     With `length_tag`, each packet of a tagged stream is padded to whole frames, and its tag is
-    rescaled. `bad_frames()` counts the packets that did not fit their tags.
+    rescaled. `bad_frames()` counts the packets that did not match their tags.
     """
     built = registry.symbol_code(code)
     block = lib.symbol_encoder_bc(built.kernel) if built.kernel else torch_encoder(built)
@@ -102,15 +103,17 @@ def symbol_decoder(
 ) -> Any:
     """Returns a block that decodes each frame of complex64 symbols to k unpacked uint8 bits.
 
-    It is for a code that makes its own symbols. An optional second input takes the channel's
+    It needs a symbol code, such as "turboae". An optional second input takes the channel's
     complex64 gain for each symbol.
 
-    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
-    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
-    refused. With "auto" it is estimated, and so is the amplitude, which `gain()` returns.
+    `noise_var` is the noise variance N0, with Es = 1. `noise_var()` returns it, and
+    `set_noise_var()` or a number at the message port "noise_var" changes it. `dropped_messages()`
+    counts the invalid messages. With `noise_var="auto"`, the block estimates both the noise
+    variance and the amplitude, which `gain()` returns.
 
-    With `sync_tag`, a frame starts at each such tag. With `length_tag`, each such tag starts a
-    packet of frames, and is rescaled. `bad_frames()` counts those that did not fit their tags.
+    If `sync_tag` is given, a frame starts at each tag with that key. If `length_tag` is given, each
+    tag with that key starts a packet of frames, and its value is rescaled. `bad_frames()` counts
+    the frames and packets that did not match their tags.
     """
     if not (built := registry.symbol_code(code)).kernel:
         return torch_decoder(built, noise_var, sync_tag=sync_tag, length_tag=length_tag)
@@ -126,7 +129,7 @@ def trellis_encoder(
     The arguments are those of `Trellis`, and the default is the unity-rate code.
 
     With `length_tag`, each packet of a tagged stream is padded to whole frames, and its tag is
-    rescaled. `bad_frames()` counts the packets that did not fit their tags.
+    rescaled. `bad_frames()` counts the packets that did not match their tags.
     """
     code = Trellis(poly, k, terminated)
     return following_tags(lib.encoder_bb(code.kernel, code.k, code.terminated), "", length_tag)
@@ -135,10 +138,10 @@ def trellis_encoder(
 def urc_encoder(n: int = 960, *, length_tag: str = "") -> Any:
     """Returns a block for the 11/10 unity-rate code, on frames of `n` unpacked uint8 bits.
 
-    It is an accumulator: each bit out is the XOR of its frame's bits so far.
+    It is an accumulator: each output bit is the XOR of the frame's input bits so far.
 
     With `length_tag`, each packet of a tagged stream is padded to whole frames, and its tag is
-    rescaled. `bad_frames()` counts the packets that did not fit their tags.
+    rescaled. `bad_frames()` counts the packets that did not match their tags.
     """
     return trellis_encoder("3/2", n, length_tag=length_tag)
 
@@ -154,11 +157,13 @@ def bcjr_decoder(
 ) -> Any:
     """Returns `Trellis.extrinsic` as a block, on float32 LLRs of ln P(1)/P(0).
 
-    For each frame it takes n LLRs of the code bits, and optionally k priors on a second input. It
-    gives k extrinsic LLRs of the message, and optionally n of the code bits on a second output.
+    For each frame it takes the n LLRs of the code bits, and optionally k prior LLRs on a second
+    input. It outputs the k extrinsic LLRs of the message bits, and optionally the n extrinsic LLRs
+    of the code bits on a second output.
 
-    With `sync_tag`, a frame starts at each such tag. With `length_tag`, each such tag starts a
-    packet of frames, and is rescaled. `bad_frames()` counts those that did not fit their tags.
+    If `sync_tag` is given, a frame starts at each tag with that key. If `length_tag` is given, each
+    tag with that key starts a packet of frames, and its value is rescaled. `bad_frames()` counts
+    the frames and packets that did not match their tags.
     """
     code = Trellis(poly, k, terminated, decoder)
     block = lib.bcjr_ff(code.kernel, code.k, code.terminated, code.rule)
@@ -168,10 +173,10 @@ def bcjr_decoder(
 def mapper(mod: ModulationSource, frame_bits: int = 0, *, length_tag: str = "") -> Any:
     """Returns a block that maps unpacked uint8 bits to complex64 symbols of mean power 1.
 
-    With `frame_bits`, each frame of so many bits is padded with zeros to whole symbols.
+    With `frame_bits`, each frame of that many bits is padded with zeros to whole symbols.
 
     With `length_tag`, each packet of a tagged stream is padded to whole frames, and its tag is
-    rescaled. `bad_frames()` counts the packets that did not fit their tags.
+    rescaled. `bad_frames()` counts the packets that did not match their tags.
     """
     block = lib.mapper_bc(registry.modulation(mod).kernel, checked_frame_bits(frame_bits))
     return following_tags(block, "", length_tag)
@@ -190,12 +195,14 @@ def soft_demapper(
     An optional second input takes the channel's complex64 gain for each symbol. With `frame_bits`,
     the padding of each frame is dropped.
 
-    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
-    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
-    refused. With "auto" it is estimated, and so is the amplitude, which `gain()` returns.
+    `noise_var` is the noise variance N0, with Es = 1. `noise_var()` returns it, and
+    `set_noise_var()` or a number at the message port "noise_var" changes it. `dropped_messages()`
+    counts the invalid messages. With `noise_var="auto"`, the block estimates both the noise
+    variance and the amplitude, which `gain()` returns.
 
-    With `sync_tag`, a frame starts at each such tag. With `length_tag`, each such tag starts a
-    packet of frames, and is rescaled. `bad_frames()` counts those that did not fit their tags.
+    If `sync_tag` is given, a frame starts at each tag with that key. If `length_tag` is given, each
+    tag with that key starts a packet of frames, and its value is rescaled. `bad_frames()` counts
+    the frames and packets that did not match their tags.
     """
     built = registry.modulation(mod)
     if built.demapper == "neural":
@@ -218,13 +225,14 @@ def any_channel(
     """Returns a block that sends complex64 symbols through the channel that a spec names.
 
     The optional second output gives each symbol's complex64 gain. For rayleigh-block,
-    `frame_symbols` is the number of symbols for which a gain holds. Your own channel gets frames of
-    that many symbols. A channel on samples, such as "tdl", takes 2 samples a symbol of mean power
-    1, has no second output, and adds noise of `noise_var` to each sample.
+    `frame_symbols` is the number of symbols for which a gain holds. Your own channel is called with
+    frames of that many symbols. A channel that acts on samples, such as "tdl", expects 2 samples
+    per symbol at a mean power of 1. It has no second output, and adds noise of variance `noise_var`
+    to each sample.
 
-    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
-    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
-    refused.
+    `noise_var` is the noise variance N0, with Es = 1. `noise_var()` returns it, and
+    `set_noise_var()` or a number at the message port "noise_var" changes it. `dropped_messages()`
+    counts the invalid messages.
     """
     length = whole_number("frame_symbols", frame_symbols, 1, 2**40)
     if needs_samples(built := registry.channel(channel)) and built.adds_awgn:
@@ -242,9 +250,9 @@ def awgn_channel(noise_var: float = 0.1, seed: int = 0) -> Any:
 
     The optional second output gives the complex64 gain, which is always 1.
 
-    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
-    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
-    refused.
+    `noise_var` is the noise variance N0, with Es = 1. `noise_var()` returns it, and
+    `set_noise_var()` or a number at the message port "noise_var" changes it. `dropped_messages()`
+    counts the invalid messages.
     """
     return any_channel("awgn", noise_var, seed)
 
@@ -255,9 +263,9 @@ def rayleigh_channel(noise_var: float = 0.1, seed: int = 0, coherence: int = 1) 
     The second output gives the complex64 gain, which has a mean power of 1 and holds for
     `coherence` symbols.
 
-    `noise_var` is N0 with Es = 1. `noise_var()` returns it, and `set_noise_var()` or a number at
-    the message port "noise_var" changes it. `dropped_messages()` counts the messages that were
-    refused.
+    `noise_var` is the noise variance N0, with Es = 1. `noise_var()` returns it, and
+    `set_noise_var()` or a number at the message port "noise_var" changes it. `dropped_messages()`
+    counts the invalid messages.
     """
     return any_channel(
         "rayleigh-block", noise_var, seed, whole_number("coherence", coherence, 1, 2**40)

@@ -76,7 +76,9 @@ class _SourceCoding(MessageBlock):
 
     def _pair(self, side: int, item: Any) -> None:
         if len(self._waiting[side]) >= _MOST_WAITING:
-            raise ValueError(f"{_MOST_WAITING} are waiting for their partners at the other port")
+            raise ValueError(
+                f"{_MOST_WAITING} PDUs are waiting for matching PDUs at the other port"
+            )
         self._waiting[side].append(item)
         if all(self._waiting):
             (metadata, bits), levels = (queue.popleft() for queue in self._waiting)
@@ -93,8 +95,8 @@ class _SourceCoding(MessageBlock):
 class source_encoder(_SourceCoding):
     """Compresses the errors that the receiver made, as AIC's sender does.
 
-    "in" takes a PDU of the unpacked uint8 bits that were sent, and "levels" takes a PDU of their
-    quantised LLRs as signed bytes. "out" gives the compressed errors as unpacked bits. `mod`,
+    The port "in" takes a PDU of the unpacked uint8 bits that were sent, and "levels" takes a PDU of
+    their quantised LLRs as signed bytes. "out" gives the compressed errors as unpacked bits. `mod`,
     `snr_db` (Es/N0 in dB), `levels` and `erasure` must be those of the `llr_quantiser`.
     """
 
@@ -103,11 +105,11 @@ class source_encoder(_SourceCoding):
 
 
 class source_decoder(_SourceCoding):
-    """Recovers the bits that were sent, from what a `source_encoder` gave.
+    """Recovers the bits that were sent, from the output of a `source_encoder`.
 
-    "in" takes a PDU of compressed errors as unpacked uint8 bits, and "levels" takes a PDU of the
-    quantised LLRs as signed bytes. "out" gives the corrected bits, unpacked. `mod`, `snr_db` (Es/N0
-    in dB), `levels` and `erasure` must be those of the `llr_quantiser`.
+    The port "in" takes a PDU of compressed errors as unpacked uint8 bits, and "levels" takes a PDU
+    of the quantised LLRs as signed bytes. "out" gives the corrected bits, unpacked. `mod`, `snr_db`
+    (Es/N0 in dB), `levels` and `erasure` must be those of the `llr_quantiser`.
     """
 
     def _code(self, levels: Array, bits: Array) -> Array:
@@ -117,9 +119,9 @@ class source_decoder(_SourceCoding):
 class feedback_sender(MessageBlock):
     """Sends messages with a code that uses feedback, one message at a time.
 
-    "in" takes PDUs of k unpacked uint8 bits, and "out" gives each round as a PDU of complex64
-    symbols. "feedback" takes the receiver's PDUs of bytes. "verdict" gives True for an ACK and
-    False for a NACK.
+    The port "in" takes PDUs of k unpacked uint8 bits, and "out" gives each round as a PDU of
+    complex64 symbols. "feedback" takes the receiver's PDUs of bytes. "verdict" gives True for an
+    ACK and False for a NACK.
     """
 
     def __init__(self, code: str = "aic", mod: ModulationSource = "qpsk") -> None:
@@ -134,7 +136,7 @@ class feedback_sender(MessageBlock):
 
     def handle(self, metadata: Any, values: Array) -> None:
         if len(self._queue) >= _MOST_WAITING:
-            raise ValueError(f"{_MOST_WAITING} messages are waiting; slow their source down")
+            raise ValueError(f"{_MOST_WAITING} messages are waiting; slow down their source")
         self._queue.append(as_bits(values, self._sender.k))
         self._start_next()
 
@@ -166,10 +168,10 @@ class feedback_sender(MessageBlock):
 class feedback_receiver(MessageBlock, NoiseAware):
     """Receives the messages of a `feedback_sender`.
 
-    "in" takes each round as a PDU of complex64 symbols, and "feedback" gives a PDU of bytes in
-    reply. After an ACK at "verdict", "out" gives a PDU of k unpacked uint8 bits. `snr_db` is Es/N0
-    in dB, and tunes the quantiser and sets the first N0. A PDU's own noise_var is used where it has
-    one.
+    The port "in" takes each round as a PDU of complex64 symbols, and "feedback" outputs the reply
+    as a PDU of bytes. After an ACK arrives at "verdict", "out" outputs a PDU of k unpacked uint8
+    bits. `snr_db` is the expected Es/N0 in dB, which tunes the quantiser and sets the initial noise
+    variance. If a PDU has its own noise_var, that is used instead.
     """
 
     def __init__(
@@ -195,7 +197,7 @@ class feedback_receiver(MessageBlock, NoiseAware):
 
     def _finish(self, verdict: Any) -> None:
         if not pmt.is_bool(verdict):
-            raise ValueError("a verdict is true or false")
+            raise ValueError("a verdict must be true or false")
         bits = self._receiver.finish()
         # Empty feedback lets the next message start, which could otherwise overtake the verdict.
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), b""))

@@ -63,12 +63,13 @@ def to_two_samples_a_symbol(
     rate = samples_per_symbol
     if not 2 <= rate <= MOST_SAMPLES_PER_SYMBOL:
         raise ValueError(
-            f"{rate:g} samples a symbol is out of range: "
-            f"there must be from 2 to {MOST_SAMPLES_PER_SYMBOL}"
+            f"{rate:g} samples per symbol is out of range: there must be from 2 to "
+            f"{MOST_SAMPLES_PER_SYMBOL}"
         )
     if not abs(centre) <= rate / 2:
         raise ValueError(
-            f"the centre, {centre:g} symbol rates, lies outside the ±{rate / 2:g} that was sampled"
+            f"the centre, {centre:g} symbol rates, lies outside the band of ±{rate / 2:g} that "
+            "was sampled"
         )
     if rate == 2 and not centre:
         return [], 0

@@ -64,9 +64,9 @@ class SampleChannel(SampleChain):
 class impairment(SampleChain):
     """Passes complex64 samples through impairments such as "rapp:backoff=3+adc", with no noise.
 
-    `rms` is the input's RMS amplitude, from which the back-off and the headroom are counted. The
-    channels on samples, such as "tdl", count their times by `samples_per_symbol`, and `seed`
-    chooses their draw.
+    `rms` is the RMS amplitude of the input, which is the reference for the back-off and the
+    headroom. Channels with memory, such as "tdl", use `samples_per_symbol` to convert their times
+    from symbols to samples, and `seed` selects their random realisation.
     """
 
     def __init__(
@@ -74,7 +74,10 @@ class impairment(SampleChain):
     ) -> None:
         built = registry.channel(chain)
         if built.names_noise:
-            raise ValueError(f"{built} names a noise: leave that to a channel block")
+            raise ValueError(
+                f"{built} includes noise, which this block does not add: use a channel block for "
+                "that"
+            )
         if not 1e-9 <= rms <= 1e9:
             raise ValueError(f"rms = {rms} is out of range: it must be from 1e-9 to 1e9")
         if not 2 <= samples_per_symbol <= 32:

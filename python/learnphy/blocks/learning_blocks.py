@@ -45,7 +45,7 @@ class learning_encoder(MessageBlock):
 
     It starts from `mod`, and learns only while data flows, for `steps` gradient steps. "feedback"
     takes the return path's PDUs of symbols, and "points" gives the candidate points as a complex64
-    PDU. With `save_as`, the points in use are kept in that name's .csv file.
+    PDU. With `save_as`, the current constellation is saved to a .csv file of that name.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class learning_encoder(MessageBlock):
         self.set_msg_handler(_FEEDBACK, self._take_feedback)
 
     def send(self, data: bytes, timeout: float = 10.0) -> bool:
-        """Queues one burst, waiting for room. False if there was none in time."""
+        """Queues one burst, blocking until there is room. Returns False on a timeout."""
         return self.post(pdu(pmt.make_dict(), bytes(data)), timeout=timeout)
 
     def handle(self, metadata: Any, values: Array) -> None:
@@ -101,8 +101,8 @@ class learning_decoder(MessageBlock):
     """Decodes a `learning_encoder`'s PDUs of complex64 symbols to PDUs of bytes.
 
     Each PDU needs the metadata that a burst synchroniser gives it. "feedback" gives the loss
-    reports, as PDUs of symbols for the return path. With `save_as`, the model in use is kept in
-    that name's .csv and .safetensors files.
+    reports, as PDUs of symbols for the return path. With `save_as`, the current model is saved to
+    .csv and .safetensors files of that name.
     """
 
     def __init__(

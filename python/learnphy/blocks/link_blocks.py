@@ -20,7 +20,10 @@ def as_link(code: CodeSource | Link, mod: ModulationSource | None, demap_rounds:
     if not isinstance(code, Link):
         return link(code, mod, demap_rounds=demap_rounds)
     if is_given(mod) or demap_rounds != 1:
-        raise ValueError("a link has its own modulation and options: give those, or a link")
+        raise ValueError(
+            "a link already has a modulation and options: give either a link, or a code with "
+            "those arguments"
+        )
     return code
 
 
@@ -44,7 +47,7 @@ class _LinkEnd(Chain):
         self.connect_chain(parts[0], *(following_tags(x, "", length_tag) for x in parts[1:]))
 
     def bad_frames(self) -> int:
-        """Returns how many frames and packets did not fit their tags."""
+        """Returns how many frames and packets did not match their tags."""
         return int(self._blocks[0].bad_frames())
 
 
@@ -52,8 +55,8 @@ class transmitter(_LinkEnd):
     """Encodes and maps unpacked uint8 message bits to complex64 symbols of mean power 1.
 
     It takes a code and a modulation, or a whole link, and keeps the result as `link`. A stream that
-    ends within a frame is padded with zeros. With `length_tag` so is each packet of a tagged
-    stream, and its tag is rescaled.
+    ends within a frame is padded with zeros. With `length_tag`, each packet of a tagged stream is
+    padded in the same way, and its tag is rescaled.
     """
 
     def __init__(
@@ -81,11 +84,12 @@ class receiver(_LinkEnd):
 
     It takes a code and a modulation, or a whole link, and keeps the result as `link`. With `gains`,
     a second input takes the channel's complex64 gain for each symbol. `noise_var` is N0 with
-    Es = 1, and a number at the message port "noise_var" changes it. With "auto" it is estimated,
-    and so is the amplitude.
+    Es = 1, and a number at the message port "noise_var" changes it. With `noise_var="auto"`, the
+    block estimates both the noise variance and the amplitude.
 
-    Frames lie end to end from the first symbol, unless one starts at each `sync_tag`, or a packet
-    of frames at each `length_tag`, which is then rescaled.
+    By default, frames follow each other without gaps from the first symbol. If `sync_tag` is given,
+    a frame starts at each tag with that key. If `length_tag` is given, each tag with that key
+    starts a packet of frames, and its value is rescaled.
     """
 
     def __init__(

@@ -20,7 +20,7 @@ IN, OUT = pmt.intern("in"), pmt.intern("out")
 _NOISE_VARS, _CAPTURE = pmt.intern("noise_vars"), pmt.intern("capture")
 _SYSTEM = pmt.intern("system")
 MOST_QUEUED = 8192
-_OVERFLOW = f"more than {MOST_QUEUED} are waiting; slow their source down"
+_OVERFLOW = f"more than {MOST_QUEUED} are waiting; slow down their source"
 #: Seconds between checks of a block's own queues, while it waits for the next block.
 _POLL_INTERVAL = 0.005
 
@@ -151,7 +151,7 @@ class MessageBlock(PythonBlock):
         return True
 
     def dropped_messages(self) -> int:
-        """Returns how many messages were dropped, because they were malformed or had no room."""
+        """Returns how many messages were dropped, because they were malformed or did not fit."""
         return self._dropped
 
     def _take(self, message: Any) -> None:
@@ -198,7 +198,7 @@ class MessageBlock(PythonBlock):
             now = time.monotonic()
             is_stopping = now - polled < _POLL_INTERVAL  # nothing else ends the wait early
             if is_stopping or now - started > timeout:
-                raise ValueError("the next block is not taking any")
+                raise ValueError("the next block is not accepting PDUs")
             for own in self.msg_handlers:
                 self._trim(own)
             polled = time.monotonic()

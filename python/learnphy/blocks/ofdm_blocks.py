@@ -33,13 +33,15 @@ def ofdm_equaliser(
 ) -> Any:
     """Returns a soft OFDM equaliser, which takes the place of the stock one and its serialiser.
 
-    It takes frames of complex64 FFT vectors with DC in the middle. For each it gives a PDU at "out"
-    of the data symbols, with their "gains" and the "noise_var", as `packet_decoder` takes them.
+    It takes frames of complex64 FFT vectors with DC in the middle. For each frame it outputs a PDU
+    of the data symbols at "out", with "gains" and "noise_var" in the metadata, ready for a
+    `packet_decoder`.
 
-    `frame_tag` starts a frame and gives its vectors, and `packet_tag` its data symbols. A frame
-    begins with `sync_words`, unless it has the stock tag "ofdm_sync_chan_taps". `symbols_skipped`
-    counts the header's OFDM symbols that were taken off. The carriers are given as for the stock
-    blocks. `bad_frames()` counts the frames that did not fit their tags.
+    `frame_tag` marks the start of a frame and gives its number of vectors. `packet_tag` gives its
+    number of data symbols. A frame begins with `sync_words`, unless it has the stock tag
+    "ofdm_sync_chan_taps". `symbols_skipped` is the number of header OFDM symbols that were removed
+    before this block. The carriers are given as for the stock blocks. `bad_frames()` counts the
+    frames that did not match their tags.
     """
     layout = ofdm_layout(
         fft_len, cp_len, occupied_carriers, pilot_carriers, pilot_symbols, sync_words
@@ -82,8 +84,8 @@ class ofdm_transmitter(HierBlock):
     """Sends each PDU of up to `mtu` bytes at "in" as one OFDM frame of complex64 samples.
 
     The carriers are given as for the stock blocks, whose layout is the default. `amplitude` is the
-    frame's RMS, and `flush` zeros follow it. Each frame has a `length_tag`, and its PDU's metadata
-    as tags. `encoder.dropped_messages()` counts the PDUs that were refused.
+    frame's RMS, and `flush` zeros follow it. Each frame is tagged with `length_tag`, and with its
+    PDU's metadata. `encoder.dropped_messages()` counts the PDUs that were refused.
     """
 
     def __init__(
@@ -122,7 +124,7 @@ class ofdm_transmitter(HierBlock):
             self.connect(*_packets_of_zeros(zeros, length_tag), (parts[-2], 1))
 
     def send(self, data: bytes, timeout: float = 10.0) -> bool:
-        """Queues one packet, waiting for room. Returns False if there was none in time."""
+        """Queues one packet, blocking until there is room. Returns False on a timeout."""
         return self.encoder.post(pdu(pmt.make_dict(), bytes(data)), timeout=timeout)
 
     def close(self) -> None:
@@ -166,10 +168,10 @@ def _packets_of_zeros(size: int, tag: str) -> tuple[Any, Any]:
 class ofdm_receiver(HierBlock):
     """Finds the frames of an `ofdm_transmitter` in complex64 samples, and gives PDUs at "out".
 
-    The arguments must be the transmitter's. `max_offset` is how far the carrier may be off, in
-    carrier spacings. A PDU's metadata has "snr_db", "noise_var", "frequency_offset" in carrier
-    spacings, and "first_sample". The symbols of a packet whose CRC fails leave at "failed".
-    `decoder.delivered` and `decoder.failed` count the packets.
+    The arguments must match the transmitter's. `max_offset` is the largest carrier offset to search
+    for, in carrier spacings. A PDU's metadata has "snr_db", "noise_var", "frequency_offset" in
+    carrier spacings, and "first_sample". The symbols of a packet whose CRC fails are output at
+    "failed". `decoder.delivered` and `decoder.failed` count the packets.
     """
 
     def __init__(

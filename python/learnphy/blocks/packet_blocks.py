@@ -44,9 +44,9 @@ class _PacketBlock(MessageBlock):
 class packet_encoder(_PacketBlock):
     """Encodes PDUs of 0 to 65,535 bytes at "in" to PDUs of complex64 symbols at "out".
 
-    A binary code with no `mod` gives unpacked uint8 bits. It adds a length and a CRC-32, cuts the
-    packet into frames, shortens those where the code allows, and keeps the PDU's metadata. `link`
-    is the link in use.
+    It adds a length and a CRC-32, splits the packet into frames, shortens the frames where the code
+    allows, and preserves the PDU's metadata. With a binary code and no `mod`, it outputs unpacked
+    uint8 bits instead of symbols. `link` is the link in use.
     """
 
     def __init__(self, code: CodeSource | Link, mod: ModulationSource | None = None) -> None:
@@ -62,14 +62,15 @@ class packet_encoder(_PacketBlock):
 
 
 class packet_decoder(_PacketBlock):
-    """Decodes what a `packet_encoder` made, from PDUs at "in" to PDUs of bytes at "out".
+    """Decodes the output of a `packet_encoder`, from PDUs at "in" to PDUs of bytes at "out".
 
     A PDU holds complex64 symbols, float32 LLRs of ln P(1)/P(0), or unpacked uint8 bits. For
     symbols, its metadata may give "noise_var", which is N0 with Es = 1, and a complex vector of
-    "gains". With no "noise_var" that is estimated. The metadata is kept, but for the gains.
+    "gains". If there is no "noise_var", it is estimated. The metadata is preserved, except for the
+    gains.
 
-    A PDU whose CRC fails leaves unchanged at "failed". `delivered` and `failed` count the packets,
-    and `link` is the link in use.
+    A PDU whose CRC fails is output unchanged at "failed". `delivered` and `failed` count the
+    packets, and `link` is the link in use.
     """
 
     def __init__(self, code: CodeSource | Link, mod: ModulationSource | None = None) -> None:

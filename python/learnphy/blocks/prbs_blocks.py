@@ -24,7 +24,10 @@ _MOST = 2**62
 
 
 class prbs_source(GuardedBlock):
-    """Unpacked uint8 bits of the PRBS x^20 + x^17 + 1. It ends after `bits`, unless that is 0."""
+    """Outputs the pseudo-random binary sequence x^20 + x^17 + 1, as unpacked uint8 bits.
+
+    It ends after `bits` bits, or never if `bits` is 0.
+    """
 
     def __init__(self, bits: int = 0) -> None:
         self._end = whole_number("bits", bits, 0, _MOST) or _MOST
@@ -43,23 +46,24 @@ class _Counting:
     _counts: Counter[str]
 
     def bits(self) -> int:
-        """The bits that have been compared."""
+        """Returns the number of bits that have been compared."""
         return self._counts["bits"]
 
     def bit_errors(self) -> int:
-        """The bits that were wrong. Lost bits are not among them."""
+        """Returns the number of wrong bits, which does not include lost bits."""
         return self._counts["bit_errors"]
 
     def ber(self) -> float:
-        """The bit error rate so far, or 0 before any bit has been compared."""
+        """Returns the bit error rate so far, or 0 before any bit has been compared."""
         return self.bit_errors() / (self.bits() or 1)
 
 
 class error_counter(GuardedBlock, _Counting):
     """Counts the errors in unpacked uint8 bits from a prbs_source, at any delay.
 
-    It aligns itself again after lost frames. The optional float32 output gives the BER so far, once
-    for every `bits_per_output` bits. "stats" gives a dictionary of the counts every second.
+    It realigns itself after lost frames. The optional float32 output gives the BER so far, once for
+    every `bits_per_output` bits. The port "stats" publishes a dictionary of the counts every
+    second.
     """
 
     def __init__(self, bits_per_output: int = 10000) -> None:
@@ -73,11 +77,14 @@ class error_counter(GuardedBlock, _Counting):
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def lost_bits(self) -> int:
-        """The bits that were skipped in the sequence, as when frames were lost."""
+        """Returns the number of bits missing from the sequence, for example after lost frames."""
         return self._counts["lost_bits"]
 
     def statistics(self) -> dict[str, float]:
-        """bits, bit_errors, ber, lost_bits, slips, and unaligned_bits before the first lock."""
+        """Returns a dictionary of bits, bit_errors, ber, lost_bits, slips and unaligned_bits.
+
+        The unaligned bits are those received before the counter first locked to the sequence.
+        """
         names = ("bits", "bit_errors", "lost_bits", "slips", "unaligned_bits")
         return {name: self._counts[name] for name in names} | {"ber": self.ber()}
 
@@ -112,9 +119,10 @@ class error_counter(GuardedBlock, _Counting):
 
 
 class prbs_pdu_source(PythonBlock):
-    """PDUs of `size` bytes of the PRBS at "out", as fast as the next block takes them.
+    """Outputs the test sequence of `prbs_source` as PDUs of `size` bytes, at the port "out".
 
-    It waits `interval` seconds between them, and ends after `count`, unless that is 0.
+    It sends them as fast as the next block accepts them, but waits `interval` seconds between PDUs.
+    It ends after `count` PDUs, or never if `count` is 0.
     """
 
     def __init__(self, size: int = 1500, count: int = 0, interval: float = 0.0) -> None:
@@ -158,10 +166,10 @@ class prbs_pdu_source(PythonBlock):
 
 
 class pdu_error_counter(MessageBlock, _Counting):
-    """Counts the errors in PDUs of bytes from a prbs_pdu_source, and the PDUs that never came.
+    """Counts the errors in PDUs of bytes from a prbs_pdu_source, and the PDUs that were lost.
 
-    For a BER, connect a burst receiver's "failed" port to "in" as well as its "out". "stats" gives
-    a dictionary of the counts every second.
+    For a BER, connect a burst receiver's "failed" port to "in" as well as its "out". The port
+    "stats" publishes a dictionary of the counts every second.
     """
 
     def __init__(self) -> None:
@@ -174,9 +182,11 @@ class pdu_error_counter(MessageBlock, _Counting):
         self._counter.push(values)
 
     def statistics(self) -> dict[str, float]:
-        """packets, packet_errors, lost_packets, unaligned_packets, per, bits, bit_errors and ber.
+        """Returns a dictionary of the counts so far.
 
-        `per` counts the lost packets as errors. An unaligned one had too many errors to be placed.
+        Its keys are packets, packet_errors, lost_packets, unaligned_packets, per, bits, bit_errors
+        and ber. `per` is the packet error rate, with lost packets counted as errors. An unaligned
+        packet had too many errors to be located in the sequence.
         """
         names = ("packets", "packet_errors", "lost_packets", "unaligned_packets")
         counts = {name: self._counts[name] for name in (*names, "bits", "bit_errors")}

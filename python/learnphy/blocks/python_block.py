@@ -95,7 +95,7 @@ class FrameBlock(GuardedBlock):
         self._slicer.follow_tags(sync_tag, length_tag)
 
     def bad_frames(self) -> int:
-        """Returns how many frames and packets did not fit their tags."""
+        """Returns how many frames and packets did not match their tags."""
         return self._slicer.bad_frames()
 
     def start(self) -> bool:
@@ -155,7 +155,7 @@ class NoiseAware:
         self._noise_var = float(noise_var)
 
     def dropped_messages(self: Any) -> int:
-        """Returns how many messages were refused."""
+        """Returns how many messages were dropped because they were invalid."""
         return int(self._dropped)
 
     def _take_noise_var(self: Any, message: Any) -> None:

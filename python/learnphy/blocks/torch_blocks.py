@@ -34,8 +34,8 @@ def _neural(mod: ModulationSource) -> Any:
 class torch_mapper(FrameBlock):
     """Maps unpacked uint8 bits to complex64 symbols of mean power 1, with the mapper network.
 
-    With `frame_bits`, each frame of so many bits is padded with zeros to whole symbols.
-    `length_tag` is as for `mapper`.
+    With `frame_bits`, each frame of that many bits is padded with zeros to whole symbols.
+    `length_tag` works as it does in `mapper`.
     """
 
     def __init__(self, mod: ModulationSource, frame_bits: int = 0, *, length_tag: str = "") -> None:
@@ -56,7 +56,7 @@ class torch_demapper(ReceivingBlock):
     An optional second input takes the channel's complex64 gain for each symbol. `noise_var` is N0
     with Es = 1. With `frame_bits`, the padding of each frame is dropped.
 
-    The tags, and "auto" for `noise_var`, are as for `soft_demapper`.
+    The tag arguments and `noise_var="auto"` work as they do in `soft_demapper`.
     """
 
     def __init__(
@@ -90,10 +90,10 @@ def _neural_code(code: CodeSource) -> SymbolCode:
 
 
 class torch_encoder(FrameBlock):
-    """Encodes each k unpacked uint8 bits to complex64 symbols, with the encoder network.
+    """Encodes frames of k unpacked uint8 bits to complex64 symbols, with the encoder network.
 
     The symbols have a mean power of 1. A stream that ends within a frame is padded with zeros.
-    `length_tag` is as for `encoder`.
+    `length_tag` works as it does in `encoder`.
     """
 
     def __init__(self, code: CodeSource, *, length_tag: str = "") -> None:
@@ -115,7 +115,7 @@ class torch_decoder(ReceivingBlock):
     An optional second input takes the channel's complex64 gain for each symbol. `noise_var` is N0
     with Es = 1.
 
-    The tags, and "auto" for `noise_var`, are as for `symbol_decoder`.
+    The tag arguments and `noise_var="auto"` work as they do in `symbol_decoder`.
     """
 
     def __init__(

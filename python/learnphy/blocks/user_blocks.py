@@ -27,7 +27,7 @@ def codec_for_wrappers(code: Code) -> Any:
             except Exception as error:
                 if not has_failed:
                     has_failed = True
-                    log.error(f"gives zeros for each frame that fails with {failure_text(error)}")
+                    log.error(f"outputs zeros for each frame that fails with {failure_text(error)}")
                 return np.zeros((len(frames), size), np.uint8)
 
         return run
