@@ -19,8 +19,8 @@ from .registry import ChannelSource, CodeSource, ModulationSource, is_given
 class Link:
     """A one-way link, which sends frames of `k` message bits as `symbols` symbols of mean power 1.
 
-    `code` and `modulation` are its parts, and `demap_rounds` is the most times that it demaps a
-    frame. This base class serves a code that makes its own symbols, so its modulation is None.
+    `code` and `modulation` are its parts, and `demap_rounds` is the maximum number of times that it
+    demaps a frame. For a symbol code, the modulation is None.
     """
 
     modulation: Any = None
@@ -48,7 +48,7 @@ class Link:
     def receive_with_status(
         self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None
     ) -> Decoded:
-        """Works as `receive`, and returns `bits` with each frame's `iterations` and `converged`."""
+        """Like `receive`, but returns `bits` with each frame's `iterations` and `converged`."""
         return self.receive_with_llrs(y, noise_var, h)[0]
 
     def receive_with_llrs(
@@ -111,22 +111,21 @@ class _Modulated(Link):
 
 
 def link(code: CodeSource, mod: ModulationSource | None = None, *, demap_rounds: int = 1) -> Link:
-    """Returns the link of a code and a modulation, each a spec, our object or your own.
+    """Returns a link made of a code and a modulation, each given as a spec or as an object.
 
     The link transmits uint8 bits [frames, k] as complex64 symbols [frames, symbols], and receives
-    them again. A code that makes its own symbols takes no `mod`. With `demap_rounds` above 1, a
-    frame that fails is demapped again with the decoder's extrinsic LLRs (BICM-ID), which needs an
-    LDPC code.
+    them again. A symbol code takes no `mod`. With `demap_rounds` above 1, a frame that fails is
+    demapped again with the decoder's extrinsic LLRs (BICM-ID), which needs an LDPC code.
     """
     built = registry.block_code(code)
     if isinstance(built, SymbolCode):
         if is_given(mod) or demap_rounds != 1:
             raise ValueError(
-                f"{built} makes its own symbols, so it takes no modulation or demapping rounds"
+                f"{built} outputs symbols directly, so it takes no modulation or demapping rounds"
             )
         return Link(built, built.symbols)
     if mod is None or not is_given(mod):
-        raise ValueError(f"{built} gives bits, so it needs a modulation such as qpsk")
+        raise ValueError(f"{built} outputs bits, so it needs a modulation such as qpsk")
     points = registry.modulation(mod)
     return _Modulated(built.for_modulation(points.bits_per_symbol), points, demap_rounds)
 
@@ -152,9 +151,9 @@ def feedback_pair(
 ) -> tuple[Sender, Receiver]:
     """Returns a sender and a receiver for a code with feedback, such as "aic" or "harq".
 
-    They share nothing but complex64 symbols one way and feedback bytes the other. The receiver
-    tunes its quantiser to `channel` and to `snr_db`, which is Es/N0 in dB. A wrong guess costs only
-    efficiency.
+    They communicate only through complex64 symbols in one direction and feedback bytes in the
+    other. The receiver tunes its quantiser to `channel` and to `snr_db`, which is Es/N0 in dB. A
+    wrong value reduces the efficiency, but causes no errors.
     """
     built, points = registry.feedback_code(code), registry.modulation(mod)
     noise_var_of(snr_db)

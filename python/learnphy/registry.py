@@ -82,7 +82,9 @@ CHANNELS = Kind(
 def _spec_of(given: object, options: dict[str, Any]) -> str:
     """Keys can be added to a spec, or to an object that was made from one."""
     if not (isinstance(given, str) or (isinstance(given, Specified) and given.is_from_spec)):
-        raise ValueError(f"{min(options)} is a key of a spec, so it cannot go with your own object")
+        raise ValueError(
+            f"{min(options)} is a key of a spec, so it cannot be used with your own object"
+        )
     return str(given)
 
 
@@ -93,8 +95,9 @@ def code(spec: CodeSource, /, **options: Any) -> AnyCode:
     of ln P(1)/P(0). A symbol code encodes to complex64 [frames, symbols] of mean power 1. A code
     with feedback is used through `feedback_pair`. `learnphy list` shows the names and their keys.
 
-    Your own object serves as a spec, here and everywhere, if it has `k`, `n`, `encode(bits)` and
-    `decode(llrs)`, or `k`, `symbols`, `encode(bits)` and `decode(y, noise_var, h)`.
+    You can pass your own object in place of a spec, here and everywhere else, if it has `k`, `n`,
+    `encode(bits)` and `decode(llrs)`, or `k`, `symbols`, `encode(bits)` and `decode(y, noise_var,
+    h)`.
     """
     if isinstance(spec, str) or options:
         return CODES.build(_spec_of(spec, options), options)
@@ -120,19 +123,23 @@ def is_kind(spec: CodeSource, kind: type[AnyCode]) -> bool:
 def binary_code(spec: CodeSource, /, **options: Any) -> Code:
     if not isinstance(built := code(spec, **options), Code):
         other = "symbol_encoder" if isinstance(built, SymbolCode) else "feedback_sender"
-        raise ValueError(f"{built} is no code from bits to bits: use {other} and its partner")
+        raise ValueError(
+            f"{built} is not a binary code: use {other} and the matching receiving block"
+        )
     return built
 
 
 def symbol_code(spec: CodeSource, /, **options: Any) -> SymbolCode:
     if not isinstance(built := code(spec, **options), SymbolCode):
-        raise ValueError(f"{built} does not make its own symbols: use encoder and decoder")
+        raise ValueError(f"{built} outputs bits, not symbols: use encoder and decoder")
     return built
 
 
 def block_code(spec: CodeSource, /) -> Code | SymbolCode:
     if isinstance(built := code(spec), FeedbackCode):
-        raise ValueError(f"{built} needs feedback, so it is no one-way link: see feedback_pair")
+        raise ValueError(
+            f"{built} needs feedback, so it cannot be a one-way link: see feedback_pair"
+        )
     return built
 
 
@@ -148,9 +155,10 @@ def modulation(spec: ModulationSource, /, **options: Any) -> Modulation:
     It maps uint8 bits to complex64 symbols of mean power 1, and demaps symbols to float32 LLRs of
     ln P(1)/P(0). A spec's keys may also be given as keyword arguments.
 
-    Your own points serve as a spec, as an array, a tensor or a stock constellation. They are
-    indexed by label, and are scaled to a mean power of 1. `demapper` may be your own torch module,
-    from [symbols, 3] of real part, imaginary part and noise variance to LLRs [symbols, bits].
+    In place of a spec you can pass your own points, as an array, a tensor or a stock constellation.
+    They are indexed by label, and are scaled to a mean power of 1. `demapper` may be your own torch
+    module, from [symbols, 3] of real part, imaginary part and noise variance to LLRs
+    [symbols, bits].
     """
     is_points = not isinstance(spec, str | Modulation)
     if not isinstance(demapper := options.get("demapper"), str | None):
@@ -177,7 +185,8 @@ def channel(spec: ChannelSource, /, **options: Any) -> Channel:
     Its `apply` takes complex64 symbols [frames, symbols] and the noise variance N0. Impairments
     chain with +, as in "rapp+awgn+adc". A spec's keys may also be given as keyword arguments.
 
-    Your own object serves as a spec if it has `apply(x, noise_var, seed)`, which gives `(y, h)`.
+    You can pass your own object in place of a spec, if it has `apply(x, noise_var, seed)`, which
+    returns `(y, h)`.
     """
     if not (isinstance(spec, str) or options):
         return spec if isinstance(spec, Channel) else UserChannel(spec)

@@ -60,7 +60,7 @@ def test_where_the_noise_enters_a_chain(spec, is_rounded):
     [
         (lambda: learnphy.channel("awgn+rapp+rayleigh"), "one noise"),
         (lambda: learnphy.channel("rapp+adx"), "did you mean adc"),
-        (lambda: learnphy.impairment("rapp+awgn"), "names a noise"),
+        (lambda: learnphy.impairment("rapp+awgn"), "includes noise"),
         (lambda: learnphy.any_channel("rapp"), "impairment block"),
     ],
 )

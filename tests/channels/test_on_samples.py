@@ -165,7 +165,7 @@ def test_bad_measurements_are_refused_with_their_cause(specs, rng):
         ("interference:path=nan.npy", "not finite"),
         ("interference:path=out.bin", "format="),
         ("echoes:path=pickled.npy", "pickled"),
-        ("echoes:path=ragged.npz", "as many taps"),
+        ("echoes:path=ragged.npz", "same number of taps"),
         ("echoes:path=timed.csv", "evenly spaced"),
         ("echoes:path=error.csv", "line 3: .#N/A"),
         ("echoes:path=noise.npy", "lower their spacing"),

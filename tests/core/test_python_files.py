@@ -64,7 +64,7 @@ def test_keys_become_arguments(tmp_path):
     assert len(learnphy.modulation(OURS + "ring,size=32").points) == 32
     for spec, complaint in (
         (OURS + "Haming", "did you mean Hamming"),
-        (OURS + "Repetition,size=3", r"do not suit Repetition\(K=8, times=3\)"),
+        (OURS + "Repetition,size=3", r"do not match Repetition\(K=8, times=3\)"),
         (OURS + "PARITY,size=3", "takes no size"),
         (OURS + "ring", "has no k"),
         (OURS + "ring()", "not the name"),
@@ -118,7 +118,7 @@ def test_a_file_that_gives_a_new_model_each_time_is_warned_of(project):
         "import os, parts\nos.environ['RUNS'] += 'x'\n"
         "def make(): return parts.Repetition(8, len(os.environ['RUNS']))"
     )
-    with pytest.MonkeyPatch.context() as patch, pytest.warns(match="another model each time"):
+    with pytest.MonkeyPatch.context() as patch, pytest.warns(match="a different model each time"):
         patch.setenv("RUNS", "")
         Sweeper(Threads(1)).curve(experiment_in(project, "name=make"), [2], Effort())
 
@@ -175,7 +175,7 @@ class TestOnlyTheUsersSpecLoadsCode:
 
     def test_not_an_offer(self, spec):
         far = arq.ReceivingEnd(lambda *_: None, lambda _: None, 30, 0)
-        with pytest.raises(ValueError, match="not of a code with feedback"):
+        with pytest.raises(ValueError, match="a code that has no feedback"):
             far.receive(arq_bursts.Burst(7, 1, 0, offer=arq_bursts.Offer(spec, "0002", 5)), 0.1, 0)
 
     def test_not_a_recording(self, spec, tmp_path):

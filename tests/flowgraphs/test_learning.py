@@ -118,7 +118,7 @@ def converse(rng, near, far, channel, loss=0.0):
             far.receive(name, *with_noise(rng, channel(x), 12))[1] if rng.random() >= loss else None
         )
         if stale:
-            with pytest.raises(ValueError, match="not the answer that is awaited"):
+            with pytest.raises(ValueError, match="not the expected reply"):
                 near.receive(*stale, 0.1, now)
         if answer and rng.random() >= loss:
             near.receive(answer[0], *with_noise(rng, answer[1], 10), now)

@@ -272,7 +272,7 @@ def test_codes_with_feedback_between_two_processes():
     [
         ("", "at least one --link"),
         (f"--link {QPSK} --link {QPSK}", "the same"),
-        (f"--link {QPSK} --link aic", "apart from"),
+        (f"--link {QPSK} --link aic", "in separate runs"),
         (f"--link {QPSK} --attenuate -3", "negative"),
         (f"--link {QPSK} --freq 1G", "needs --device"),
         (f"--link {QPSK} --end tx -o a.cf32 --gain-steps 0,3", "for a radio"),

@@ -116,7 +116,7 @@ def test_strange_bursts_are_counted_and_do_no_harm(rng):
 
 def test_an_offer_from_the_air_cannot_name_a_file():
     far = two_way.ReceivingEnd(print, print, 1, 0)
-    with pytest.raises(ValueError, match="not of a code with feedback"):
+    with pytest.raises(ValueError, match="a code that has no feedback"):
         far.receive(
             arq_bursts.Burst(1, 1, 0, offer=arq_bursts.Offer("ldpc:matrix=a.alist", "00", 1)), 1, 0
         )

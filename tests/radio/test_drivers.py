@@ -76,11 +76,11 @@ def test_a_file_crosses_at_the_defaults(radio, bench, rng):
     [
         ("b210", "--freq 433.9", "out of range.*Did you mean 433.9M"),
         ("hackrf", "--freq 433.9", "out of range"),
-        ("plutosdr", "--freq 144M", "144 MHz was not taken: the radio is at 2.45 GHz"),
+        ("plutosdr", "--freq 144M", "144 MHz was not accepted: the radio is at 2.45 GHz"),
         ("plutosdr", "--freq 1G --gain -80", "-80 dB is out of range: it must be 0 dB to 89 dB"),
         ("b210", "--freq 1G --gain 95", "out of range"),
         ("hackrf", "--freq 1G --sample-rate 2.5M", "out of range"),
-        ("hackrf", "--freq 1G --symbol-rate 9600", "no sample rate suits"),
+        ("hackrf", "--freq 1G --symbol-rate 9600", "no sample rate works"),
         ("lime", "--freq 1G --antenna LNAW", "no transmit antenna 'LNAW': it has NONE, BAND1"),
         ("lime", "--freq 1G --bandwidth 1M", "out of range"),
         ("bladerf", "--freq 1G --sample-rate 1M --lo-offset 400k", "does not fit"),

@@ -48,7 +48,7 @@ def test_a_killed_sweep_goes_on(tmp_path, rng):
         saved = frames_in(checkpoint)
         assert not (tmp_path / "a.json").exists()
     done = learnphy(*sweep, "-o", "a", "--jobs", 3, cwd=tmp_path)
-    assert "Going on from a.checkpoint" in done.stderr and not checkpoint.exists()
+    assert "Resuming from a.checkpoint" in done.stderr and not checkpoint.exists()
     assert json.loads((tmp_path / "a.json").read_text())["points"] == printed(*sweep)["points"]
 
 

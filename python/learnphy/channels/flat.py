@@ -20,8 +20,8 @@ from .impairments import Converter, Impairment, IqImbalance, PhaseNoise, Rapp, S
 class Channel(Specified):
     """A flat channel, y = h x + noise, with any impairments before and after the noise.
 
-    `fading` says for how long a gain that the receiver knows holds: "symbol", "frame", or None if
-    there is no such gain.
+    `fading` says how often the gain that the receiver knows changes: every "symbol", every "frame",
+    or None if there is no such gain.
     """
 
     #: The impairments on each side of the noise.
@@ -102,7 +102,9 @@ def parts_of(spec: str) -> list[str]:
 def chained(parts: Sequence[Channel]) -> Channel:
     noisy = [index for index, part in enumerate(parts) if part.names_noise]
     if len(noisy) > 1:
-        raise ValueError(f"a chain has one noise, not {' and '.join(str(parts[i]) for i in noisy)}")
+        raise ValueError(
+            f"a chain may have only one noise, not {' and '.join(str(parts[i]) for i in noisy)}"
+        )
     split = next(iter(noisy or [i for i, part in enumerate(parts) if part.after]), len(parts))
     whole = copy.copy(parts[split]) if noisy else Channel()
     whole.before, whole.after = (
@@ -128,52 +130,66 @@ def _noise(name: str, summary: str, noise: str, *keys: specs.Key) -> Family:
 
 
 FAMILIES = [
-    Family("awgn", "Gaussian noise", (), Channel),
-    Family("rayleigh", "a new Rayleigh gain each symbol", (), partial(Channel, "symbol")),
-    Family("rayleigh-block", "a new Rayleigh gain each frame", (), partial(Channel, "frame")),
-    _noise(
-        "rayleigh-noncoherent", "Rayleigh amplitudes that the receiver is not told", "noncoherent"
+    Family("awgn", "additive white Gaussian noise", (), Channel),
+    Family(
+        "rayleigh",
+        "Rayleigh fading, with a new gain for each symbol",
+        (),
+        partial(Channel, "symbol"),
     ),
-    _noise("student-t", "heavy-tailed noise, 3 degrees of freedom", "student_t"),
+    Family(
+        "rayleigh-block",
+        "Rayleigh fading, with a new gain for each frame",
+        (),
+        partial(Channel, "frame"),
+    ),
+    _noise(
+        "rayleigh-noncoherent",
+        "Rayleigh fading whose amplitudes the receiver does not know",
+        "noncoherent",
+    ),
+    _noise("student-t", "heavy-tailed Student-t noise, with 3 degrees of freedom", "student_t"),
     _noise("markov-awgn", "Gaussian noise that switches between +1 and -1 dB", "markov"),
     _noise(
         "bsc",
-        "flips the sign of I and of Q",
+        "binary symmetric channel, which flips the signs of I and Q",
         "bsc",
-        specs.number("p", None, 0, 0.5, "chance of a flip; auto is Q(1/sigma)"),
+        specs.number("p", None, 0, 0.5, "probability of a flip; auto is Q(1/sigma)"),
     ),
     _noise(
         "bec",
-        "erases I and Q",
+        "binary erasure channel, which erases I and Q",
         "bec",
-        specs.number("p", None, 0, 1, "chance of an erasure; auto is 2 Q(1/sigma)"),
+        specs.number("p", None, 0, 1, "probability of an erasure; auto is 2 Q(1/sigma)"),
     ),
     impairment_family(
         "rapp",
-        "an amplifier that compresses",
+        "Rapp model of a compressing amplifier",
         Rapp,
-        specs.number("backoff", 3, -10, 60, "dB from the mean input power to saturation"),
-        specs.number("p", 2, 0.5, 20, "sharpness of the knee"),
+        specs.number("backoff", 3, -10, 60, "input back-off from saturation, in dB"),
+        specs.number("p", 2, 0.5, 20, "smoothness factor; a larger one gives a sharper knee"),
     ),
     impairment_family(
         "phase-noise",
         "low-pass Gaussian phase noise",
         PhaseNoise,
-        specs.number("degrees", 3, 0, 180, "RMS"),
-        specs.number("alpha", 0.1, 1e-4, 1, "the filter's bandwidth; 1 is white"),
+        specs.number("degrees", 3, 0, 180, "RMS phase error, in degrees"),
+        specs.number(
+            "alpha", 0.1, 1e-4, 1, "bandwidth of the low-pass filter; 1 gives white noise"
+        ),
     ),
     impairment_family(
         "iq-imbalance",
-        "a transmitter's I branch is off",
+        "gain and phase error in the transmitter's I branch",
         IqImbalance,
-        specs.number("db", 0.5, -10, 10, "in gain"),
-        specs.number("degrees", 3, -45, 45, "in phase"),
+        specs.number("db", 0.5, -10, 10, "gain error, in dB"),
+        specs.number("degrees", 3, -45, 45, "phase error, in degrees"),
     ),
     impairment_family(
         "adc",
-        "a converter that rounds and clips",
+        "quantisation and clipping in an ADC",
         Converter,
-        specs.integer("bits", 8, 1, 16, "for each of I and Q"),
-        specs.number("headroom", 12, -10, 80, "dB from the signal's RMS to full scale"),
+        specs.integer("bits", 8, 1, 16, "resolution of I and of Q"),
+        specs.number("headroom", 12, -10, 80, "full scale above the signal's RMS, in dB"),
     ),
 ]

@@ -58,7 +58,8 @@ def _from_text(path: FilePath) -> Array:
         is_counted = False
     if not is_counted:
         cause = (
-            "a column beside I and Q must count the lines, since they are taken as evenly spaced"
+            "any column other than I and Q must be a sample index, because the samples are taken "
+            "to be evenly spaced"
         )
         raise file_error(path, cause, rows[0].line)
     return values
@@ -127,7 +128,9 @@ def read_responses(path: FilePath) -> Array:
     arrays = [x[None] if x.ndim == 1 else x for x in _from_numpy(path)]
     arrays = [x.T if x.ndim == 2 and x.shape[1] == 1 else x for x in arrays]  # a column vector
     if len({x.shape[-1:] for x in arrays}) != 1 or not arrays[0].ndim or not arrays[0].size:
-        raise file_error(path, "each of its arrays must be responses, all with as many taps")
+        raise file_error(
+            path, "each of its arrays must hold impulse responses with the same number of taps"
+        )
     responses = np.concatenate([x.reshape(-1, x.shape[-1]) for x in arrays])
     responses = _checked(path, responses, MAX_TAPS)
     if len(empty := np.flatnonzero(~responses.any(1))):

@@ -17,34 +17,38 @@ def _samples(name: str, help: str) -> specs.Key:
 FAMILIES = [
     impairment_family(
         "tdl",
-        "3GPP's multipath fading, on samples",
+        "3GPP tapped delay line, which acts on samples",
         TappedDelayLine,
-        specs.choice("model", TABLES, "of TR 38.901; d and e have a line of sight"),
+        specs.choice("model", TABLES, "delay profile of TR 38.901; d and e have a line of sight"),
         specs.number("spread", 1, 0, 20, "RMS delay spread in symbols"),
-        specs.number("doppler", 0, 0, 0.01, "largest shift, as a fraction of the symbol rate"),
+        specs.number(
+            "doppler", 0, 0, 0.01, "maximum Doppler shift, as a fraction of the symbol rate"
+        ),
     ),
     impairment_family(
         "echoes",
-        "measured impulse responses, on samples",
+        "measured impulse responses, which act on samples",
         MeasuredEchoes,
         specs.path("path", "a .npy, .npz or text file of complex taps"),
-        specs.number("spacing", 0.5, 1e-6, 16, "symbols from one tap to the next"),
+        specs.number("spacing", 0.5, 1e-6, 16, "tap spacing, in symbols"),
     ),
     impairment_family(
         "amplifier",
-        "a model with memory of a measured amplifier, on samples",
+        "memory-polynomial model of a measured amplifier, which acts on samples",
         Amplifier,
-        _samples("input", "its input: I,Q as text, a .npy file or a recording"),
-        _samples("output", "its output, at the same rate"),
-        specs.number("backoff", 6, 0, 60, "dB from the signal's RMS to the input data's peak"),
-        specs.number("oversampling", 5, 2, 64, "the data's samples to a symbol"),
+        _samples("input", "the amplifier's input: I,Q as text, a .npy file or a recording"),
+        _samples("output", "the amplifier's output, at the same sample rate"),
+        specs.number("backoff", 6, 0, 60, "peak of the input data above the signal's RMS, in dB"),
+        specs.number("oversampling", 5, 2, 64, "samples of the data per simulated symbol"),
     ),
     impairment_family(
         "interference",
-        "a recording added to the signal, on samples",
+        "recorded interference, which is added to the samples",
         Interference,
-        _samples("path", "a recording"),
-        specs.number("db", 0, -100, 100, "its mean power over the signal's"),
-        specs.choice("format", ["auto", *FORMATS], "if its name does not say"),
+        _samples("path", "a recording of the interference"),
+        specs.number("db", 0, -100, 100, "its mean power relative to the signal's, in dB"),
+        specs.choice(
+            "format", ["auto", *FORMATS], "the recording's format, if its name does not show it"
+        ),
     ),
 ]

@@ -81,9 +81,9 @@ class UserChannel(Channel):
         self.fading = None if h is None else "symbol"
         self._call(x[:1], _PROBE_NOISE_VAR, 1)  # a squeeze() would drop this axis
         if not np.allclose(y, again, atol=1e-4):
-            message = "gives other noise for the same seed, so no count can be repeated"
+            message = "gives different noise for the same seed, so the results are not reproducible"
         elif np.array_equal(y, other):
-            message = "gives the same output for two seeds, so every batch meets the same noise"
+            message = "gives the same output for two seeds, so every batch gets the same noise"
         else:
             return
         warnings.warn(f"{self._who} {message}", stacklevel=2)

@@ -104,13 +104,13 @@ class Aic(FeedbackCode):
 
 FAMILY = specs.Family(
     "aic",
-    "Accumulative Iterative Code, which needs feedback",
+    "accumulative iterative code, which needs feedback",
     (
         specs.integer("k", 54, 1, 65536, "message bits"),
-        specs.integer("levels", 2, 1, 8, "sizes of quantised LLR, R"),
+        specs.integer("levels", 2, 1, 8, "number of quantised LLR magnitudes, R"),
         CODER_KEY,
-        specs.flag("erasure", False, "add a level 0, which has no sign"),
-        specs.integer("rounds", 255, 1, 255, "rounds before a NACK"),
+        specs.flag("erasure", False, "add an erasure level, which has no sign"),
+        specs.integer("rounds", 255, 1, 255, "maximum number of rounds before a NACK"),
     ),
     lambda rounds, **keys: Aic(max_rounds=rounds, **keys),
     builds=FeedbackCode,

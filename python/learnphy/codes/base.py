@@ -75,7 +75,7 @@ class Code(Specified):
         return like_frames(self.kernel.decode_bits(soft), soft, self.k)
 
     def decode_with_status(self, llrs: ArrayLike) -> Decoded:
-        """Works as `decode`, and returns `bits` with each frame's `iterations` and `converged`."""
+        """Like `decode`, but returns `bits` with each frame's `iterations` and `converged`."""
         soft = as_llrs(llrs, self.n)
         return Decoded.shaped(self.kernel.decode(soft), soft, self.k)
 

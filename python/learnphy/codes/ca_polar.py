@@ -58,7 +58,7 @@ FAMILY = specs.Family(
     (
         specs.integer("k", 100, 20, 1012, "message bits, without the CRC"),
         specs.integer("n", None, 31, 8192, "bits sent; auto is 2k"),
-        specs.integer("list_size", 8, 1, 32, "paths that the decoder keeps: a power of two"),
+        specs.integer("list_size", 8, 1, 32, "number of paths in the list decoder, a power of two"),
     ),
     _build,
     builds=Code,

@@ -55,16 +55,16 @@ def _gam(k: int, samples: int, **keys: Any) -> SymbolCode:
 
 _DECODER_KEYS = (
     specs.choice("decoder", ["ml", "neural"], "maximum likelihood in C++, or the torch network"),
-    specs.path("weights", "a network of your own", required=False),
+    specs.path("weights", "your own trained decoder network", required=False),
 )
 FAMILIES = [
     specs.Family(
         "gaussian",
-        "a random Gaussian codebook, which makes its own symbols",
+        "random Gaussian codebook, which outputs symbols directly",
         (
             specs.integer("k", 8, 1, 16, "message bits"),
-            specs.integer("n", None, 1, 4096, "real values; auto is 2k"),
-            specs.integer("seed", 0, 0, 2**24 - 1, "chooses the codebook"),
+            specs.integer("n", None, 1, 4096, "real values per codeword; auto is 2k"),
+            specs.integer("seed", 0, 0, 2**24 - 1, "random seed of the codebook"),
             *_DECODER_KEYS,
         ),
         _gaussian,
@@ -77,8 +77,8 @@ FAMILIES = [
         "gam",
         "uncoded golden-angle modulation, with each point held for several samples",
         (
-            specs.integer("k", 6, 2, 10, "bits a point"),
-            specs.integer("samples", 10, 1, 64, "samples a point"),
+            specs.integer("k", 6, 2, 10, "bits per point"),
+            specs.integer("samples", 10, 1, 64, "samples per point"),
             *_DECODER_KEYS,
         ),
         _gam,

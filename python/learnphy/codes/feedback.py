@@ -26,8 +26,8 @@ class Outcomes(NamedTuple):
 class Sender:
     """The sending end of a code with feedback, for messages of `k` bits.
 
-    Once `advance` returns None, `delivered` is True for an ACK and False for a NACK, and is to be
-    passed to the receiver. `dropped_feedback` counts the feedback that was refused.
+    Once `advance` returns None, `delivered` is True for an ACK and False for a NACK, and you must
+    pass that verdict to the receiver. `dropped_feedback` counts the feedback that was refused.
     """
 
     def __init__(self, k: int) -> None:
@@ -43,8 +43,7 @@ class Sender:
         return self._symbols
 
     def advance(self, feedback: bytes) -> Array | None:
-        """Takes the feedback, and returns the next round as complex64 [symbols], or None at the
-        end.
+        """Takes the feedback, and returns the next round as complex64 [symbols], or None if done.
 
         Malformed or stale feedback is counted in `dropped_feedback`, and the round stays the same.
         """

@@ -162,9 +162,9 @@ FAMILY = specs.Family(
     "5G NR LDPC with incremental redundancy, which needs feedback",
     (
         specs.integer("k", 54, 1, _MAX_K, "message bits"),
-        specs.integer("n", None, 1, 2**16, "bits of the first round; auto is 5k/4"),
-        specs.integer("step", None, 1, 2**16, "bits of each later round; auto is k/8"),
-        specs.integer("rounds", 64, 1, 255, "rounds before a NACK"),
+        specs.integer("n", None, 1, 2**16, "bits sent in the first round; auto is 5k/4"),
+        specs.integer("step", None, 1, 2**16, "bits sent in each later round; auto is k/8"),
+        specs.integer("rounds", 64, 1, 255, "maximum number of rounds before a NACK"),
         *(key for key in DECODER_KEYS if key.name != "stop_early"),
     ),
     Harq,

@@ -14,9 +14,13 @@ from .base import Code
 from .matrix_files import read_matrix
 
 DECODER_KEYS = (
-    specs.integer("iters", 50, 1, 1000, "most iterations"),
-    specs.flag("stop_early", True, "stop once every check holds"),
-    specs.choice("decoder", ["min-sum", "sum-product"], "8-bit and fast, or exact in floats"),
+    specs.integer("iters", 50, 1, 1000, "maximum number of iterations"),
+    specs.flag("stop_early", True, "stop when all parity checks are satisfied"),
+    specs.choice(
+        "decoder",
+        ["min-sum", "sum-product"],
+        "fast 8-bit min-sum, or exact floating-point sum-product",
+    ),
 )
 
 
@@ -70,7 +74,7 @@ def _columns_key(name: str, help: str) -> specs.Key:
         return text
 
     return specs.Key(
-        name, None, f"{help}: so many of the last, or ranges such as 0-17/40-40", parse
+        name, None, f"{help}: a count of the last ones, or ranges such as 0-17/40-40", parse
     )
 
 

@@ -122,14 +122,14 @@ def interleaver_hint(spec: str, bits_per_symbol: int) -> str | None:
     if qm in ("auto", bits_per_symbol) or (qm == 1 and ("qm" in given or bits_per_symbol == 2)):
         return None
     return (
-        f"{FAMILY.name} has qm={qm}, but the modulation's bits a symbol are {bits_per_symbol}. "
+        f"{FAMILY.name} has qm={qm}, but the modulation has {bits_per_symbol} bits per symbol. "
         "Use qm=auto for the bit interleaver that 5G would use."
     )
 
 
 _K = specs.integer("k", 528, 1, 8448, "message bits; at most 3840 with bg=2")
 _N = specs.integer("n", 1056, 1, 2**18, "bits sent")
-_QM = specs.integer("qm", 1, 1, 10, "interleave for this many bits a symbol, or auto")
+_QM = specs.integer("qm", 1, 1, 10, "bits per symbol for the bit interleaver, or auto")
 RATE_MATCHING_KEYS = (
     specs.integer("bg", None, 1, 2, "base graph; auto is the standard's choice"),
     specs.integer("rv", 0, 0, 3, "redundancy version"),

@@ -31,9 +31,9 @@ class NrTransport(SoftCombining):
         self.code_blocks: int = kernel.code_blocks()
 
     def decode_with_status(self, llrs: ArrayLike) -> DecodedBlocks:
-        """Works as `decode`, and returns `bits`, `iterations`, `converged` and `block_crc`.
+        """Like `decode`, but returns `bits`, `iterations`, `converged` and `block_crc`.
 
-        A frame is `converged` if all its CRCs hold. `block_crc` has the verdict on each code block.
+        A frame is `converged` if all its CRCs pass. `block_crc` says which code blocks passed.
         """
         return self._decoded(as_llrs(llrs, self.n), False)
 

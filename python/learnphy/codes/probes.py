@@ -47,7 +47,7 @@ def check_encoder(encoder: CheckedFunction, k: int) -> tuple[Array, Array]:
 
     if differs(list(range(len(messages)))):
         raise ValueError(
-            f"{encoder.who} gives another output for the same batch of bits: it must not be "
+            f"{encoder.who} gives a different output for the same batch of bits: it must not be "
             "random, nor keep state between calls"
         )
     # Statistics over a batch move the most when it holds only the weakest or the strongest frame.
@@ -106,7 +106,9 @@ def check_polarity(
 def check_logits(who: str, logits: Array, messages: Array) -> None:
     is_trained = ((logits > 0.5) == messages).mean() > 0.9
     if is_trained and logits.min() >= 0 and logits.max() <= 1:
-        raise ValueError(f"{who} gives probabilities or bits, not logits: leave out its last step")
+        raise ValueError(
+            f"{who} gives probabilities or bits, not logits: remove its final sigmoid or threshold"
+        )
 
 
 def signal_digest(encode: Callable[[Array], Array], k: int) -> bytes:

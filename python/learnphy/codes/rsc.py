@@ -25,13 +25,22 @@ def _build(
 
 FAMILY = specs.Family(
     "rsc",
-    "recursive systematic convolutional code, BCJR decoder",
+    "recursive systematic convolutional code, with a BCJR decoder",
     (
         specs.integer("n", 960, 8, 65536, "code bits"),
-        specs.integer("k", None, 1, 65535, "message bits; more than fill n punctures parity"),
-        specs.Key("poly", "13/15", "feedback/parity[/parity...] in octal, to 64 states", str),
+        specs.integer(
+            "k", None, 1, 65535, "message bits; a k above the default punctures parity bits"
+        ),
+        specs.Key(
+            "poly",
+            "13/15",
+            "polynomials as feedback/parity[/parity...] in octal, for up to 64 states",
+            str,
+        ),
         specs.flag("terminated", True, "end each frame in state 0"),
-        specs.Key("puncture", None, "a repeating pattern such as 1110, where 0 drops a bit", str),
+        specs.Key(
+            "puncture", None, "repeating puncturing pattern such as 1110, where 0 drops a bit", str
+        ),
         specs.flag("interleave", False, "send the code bits in S-random order"),
         RULE_KEY,
     ),

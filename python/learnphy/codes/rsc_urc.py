@@ -12,12 +12,14 @@ def _build(n: int, k: int | None, iters: int, stop_early: bool, decoder: str) ->
 
 FAMILY = specs.Family(
     "rsc-urc",
-    "RSC 1011/1101 and unity-rate code 11/10, iterative decoder",
+    "RSC 1011/1101 and unity-rate code 11/10, with an iterative decoder",
     (
         specs.integer("n", 960, 48, 65536, "code bits"),
-        specs.integer("k", None, 21, 65532, "message bits; more than n/2 - 3 punctures parity"),
-        specs.integer("iters", 64, 1, 64, "most iterations"),
-        specs.flag("stop_early", True, "stop once every bit is sure"),
+        specs.integer(
+            "k", None, 21, 65532, "message bits; a k above n/2 - 3 punctures parity bits"
+        ),
+        specs.integer("iters", 64, 1, 64, "maximum number of iterations"),
+        specs.flag("stop_early", True, "stop when every bit is reliable"),
         RULE_KEY,
     ),
     _build,

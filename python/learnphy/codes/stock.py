@@ -41,7 +41,7 @@ FAMILY = specs.Family(
     (
         specs.integer("k", 100, 8, 4095, "message bits"),
         specs.integer("n", None, 32, 16384, "bits sent; auto is 3k"),
-        specs.integer("list_size", 8, 2, 32, "paths that the decoder keeps"),
+        specs.integer("list_size", 8, 2, 32, "number of paths in the list decoder"),
     ),
     _polar,
     builds=Code,

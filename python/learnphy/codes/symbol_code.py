@@ -11,9 +11,10 @@ from .base import Decoded
 
 
 class SymbolCode(Specified):
-    """From `k` message bits to `n` real values, paired as (x1 + j x2) / sqrt(2) into `symbols`.
+    """A code from `k` message bits to `n` real values, which it sends as `symbols` symbols.
 
-    This class runs in C++. A subclass whose networks run in Python has no kernel.
+    Each pair of values is sent as (x1 + j x2) / sqrt(2). The code runs in a C++ kernel, unless its
+    networks run in Python.
     """
 
     kernel: Any = None
@@ -43,7 +44,7 @@ class SymbolCode(Specified):
     def decode_with_status(
         self, y: ArrayLike, noise_var: float, h: ArrayLike | None = None
     ) -> Decoded:
-        """Works as `decode`, and returns `bits` with each frame's `iterations` and `converged`."""
+        """Like `decode`, but returns `bits` with each frame's `iterations` and `converged`."""
         symbols = as_symbols(y, self.symbols)
         lib.check_noise_var(noise_var)
         return Decoded.shaped(

@@ -33,7 +33,9 @@ FAMILIES = [
         "tail-biting convolutional code of rate 1/2, as GNU Radio encodes it",
         (
             specs.integer("k", 100, 8, 8192, "message bits"),
-            specs.integer("n", None, 16, 65536, "bits sent; auto is 2k, and more repeats some"),
+            specs.integer(
+                "n", None, 16, 65536, "bits sent; auto is 2k, and a larger n repeats some bits"
+            ),
         ),
         _half_rate,
         builds=Code,

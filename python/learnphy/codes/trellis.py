@@ -11,7 +11,7 @@ from ..core.arrays import Array, as_bits, as_llrs, frame_count, like_frames
 from ..core.errors import quoted, whole_number
 from ..native import RULES, lib
 
-RULE_KEY = specs.choice("decoder", RULES, "exact MAP or its approximation")
+RULE_KEY = specs.choice("decoder", RULES, "exact MAP decoding, or its max-log approximation")
 
 
 def octal_polynomials(text: str) -> list[int]:
@@ -43,7 +43,7 @@ class Trellis:
         self.n: int = self._decoder.n
 
     def encode(self, bits: ArrayLike) -> Array:
-        """Encodes uint8 bits [frames, k] to uint8 [frames, n], a step's outputs together."""
+        """Encodes uint8 bits [frames, k] to uint8 [frames, n], ordered by trellis step."""
         message = as_bits(bits, self.k)
         coded = self.kernel.encode(message, frame_count(message), self.terminated)
         return like_frames(coded, message, self.n)
@@ -52,7 +52,7 @@ class Trellis:
         """Runs the BCJR algorithm, and returns the extrinsic LLRs of the message and of the code.
 
         `llrs` is [frames, n], with 0 for a punctured bit, and `prior` is [frames, k]. The results
-        are the a-posteriori LLRs less `prior` as [frames, k], and less `llrs` as [frames, n]. All
+        are the a-posteriori LLRs minus `prior` as [frames, k], and minus `llrs` as [frames, n]. All
         are float32 LLRs of ln P(1)/P(0).
         """
         coded = as_llrs(llrs, self.n)

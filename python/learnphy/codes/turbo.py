@@ -18,9 +18,13 @@ def _build(
 
 _KEYS = (
     specs.integer("k", 100, 8, 65536, "message bits"),
-    specs.choice("interleaver", ["best", "random"], "best is LTE's if k has one, else S-random"),
-    specs.integer("iters", 6, 1, 64, "most iterations"),
-    specs.flag("stop_early", True, "stop once every bit is sure"),
+    specs.choice(
+        "interleaver",
+        ["best", "random"],
+        "best means LTE's QPP interleaver if there is one for k, and otherwise S-random",
+    ),
+    specs.integer("iters", 6, 1, 64, "maximum number of iterations"),
+    specs.flag("stop_early", True, "stop when every bit is reliable"),
     RULE_KEY,
 )
 FAMILIES = [

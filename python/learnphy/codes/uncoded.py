@@ -6,8 +6,8 @@ from .base import Code
 
 FAMILY = specs.Family(
     "uncoded",
-    "no code",
-    (specs.integer("k", 960, 1, 65536, "bits a frame"),),
+    "no coding",
+    (specs.integer("k", 960, 1, 65536, "bits per frame"),),
     lambda k: Code(lib.make_uncoded(k)),
     builds=Code,
     air_number=1,

@@ -202,7 +202,7 @@ def adapt(model: Any) -> Code | SymbolCode:
 
 
 def torch_code(encoder: Callable[..., Any], decoder: Callable[..., Any], k: int) -> SymbolCode:
-    """Returns a code that makes its own symbols, from two torch modules.
+    """Returns a symbol code made of two torch modules, an encoder and a decoder.
 
     `encoder` takes floats of 0 and 1 as [frames, k], and gives reals [frames, n] of mean power 1,
     which are sent as (x1 + j x2) / sqrt(2). `decoder` takes those reals with noise of variance N0,
@@ -224,17 +224,27 @@ def _from_onnx(encoder: str, decoder: str, k: int | None) -> SymbolCode:
     if sending.width not in (None, size):
         raise file_error(encoder, f"it takes {sending.width} bits, and k is {k}")
     n = sending(probes.messages_for(whole_number("k", size, 1, MAX_SIZE))[:2]).shape[-1]
-    receiving.check_width(n, f"the encoder gives {n} reals a frame")
+    receiving.check_width(n, f"the encoder gives {n} reals per frame")
     return NetworkCode("onnx", (sending, receiving), size, takes_tensors=False)
 
 
 ONNX_FAMILY = specs.Family(
     "onnx",
-    "your own networks as ONNX graphs, which make their own symbols",
+    "your own networks as ONNX graphs, which output symbols directly",
     (
-        specs.path("encoder", "bits [frames, k] to reals [frames, n]", companions=external_data),
-        specs.path("decoder", "reals [frames, n] to logits [frames, k]", companions=external_data),
-        specs.integer("k", None, 1, MAX_SIZE, "message bits; auto is the encoder's own"),
+        specs.path(
+            "encoder",
+            "graph from bits [frames, k] to real values [frames, n]",
+            companions=external_data,
+        ),
+        specs.path(
+            "decoder",
+            "graph from real values [frames, n] to logits [frames, k]",
+            companions=external_data,
+        ),
+        specs.integer(
+            "k", None, 1, MAX_SIZE, "message bits; auto is the width of the encoder's input"
+        ),
     ),
     _from_onnx,
     builds=SymbolCode,

@@ -61,7 +61,9 @@ def text_of(path: FilePath, data: bytes, has_labels: bool = False) -> str:
         # Western accents stand alone, and other scripts come in runs.
         if has_labels and (run := re.search(rb"[\x80-\xff]{2}", data)):
             line = data.count(b"\n", 0, run.start()) + 1
-            raise file_error(path, "its code page cannot be told; save it as UTF-8", line) from None
+            raise file_error(
+                path, "its text encoding cannot be determined; save it as UTF-8", line
+            ) from None
         text = data.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
     if "\0" in text:
         raise file_error(path, "it is not a text file; save it as plain text or CSV")

@@ -110,7 +110,7 @@ def _arguments(name: str, factory: Callable[..., Any], keys: Mapping[str, str]) 
     try:
         signature.bind(**arguments)
     except TypeError as error:
-        raise ValueError(f"the spec's keys do not suit {name}{signature}: {error}") from None
+        raise ValueError(f"the spec's keys do not match {name}{signature}: {error}") from None
     return arguments
 
 
@@ -127,7 +127,7 @@ def load(file: str, name: str, keys: Mapping[str, str]) -> Any:
         if callable(found) and not is_model:
             return call_user(found, **_arguments(name, found, keys))
     if keys:
-        raise file_error(file, f"{name} is no class or function, so it takes no {min(keys)}")
+        raise file_error(file, f"{name} is not a class or a function, so it takes no {min(keys)}")
     return found
 
 
@@ -144,7 +144,13 @@ def family(adapt: Callable[[Any], Any]) -> specs.Family:
         return adapt(load(file, name, keys))
 
     keys = (
-        specs.path("file", "a Python file, which is run", companions=sibling_modules),
-        specs.Key("name", None, "what to call in it, with any further keys", _identifier, True),
+        specs.path("file", "a Python file, which will be run", companions=sibling_modules),
+        specs.Key(
+            "name",
+            None,
+            "the class or function to call; any further keys become its arguments",
+            _identifier,
+            True,
+        ),
     )
-    return specs.Family("python", "your own, in Python", keys, build, runs_code=True)
+    return specs.Family("python", "your own model, from a Python file", keys, build, runs_code=True)

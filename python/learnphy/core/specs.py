@@ -242,7 +242,7 @@ class Kind:
             )
         for key, value in options.items():
             if key in given:
-                raise ValueError(f"{key} is given twice: in {quoted(spec)} and beside it")
+                raise ValueError(f"{key} is given twice: in {quoted(spec)} and as an argument")
             if value is not None:
                 given[key] = str(value)
         try:

@@ -49,7 +49,7 @@ def _tensors(header: dict[str, Any], body: bytes) -> dict[str, Array]:
             or first != used
             or end - first != math.prod(entry["shape"]) * kind.itemsize
         ):
-            raise ValueError("the tensors do not follow one another")
+            raise ValueError("the tensors are not contiguous")
         tensors[name], used = (
             np.frombuffer(body[first:end], kind).reshape(entry["shape"]).copy(),
             end,

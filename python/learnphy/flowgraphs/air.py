@@ -30,7 +30,7 @@ class Air:
 
     def __post_init__(self) -> None:
         if not registry.channel(self.channel).suits_air:
-            raise ValueError(f"the air takes awgn and impairments, not {self.channel}")
+            raise ValueError(f"simulated air supports awgn and impairments, but not {self.channel}")
 
     @property
     def max_offset(self) -> float:

@@ -141,7 +141,7 @@ def _of_recording(origin: Origin, recording: Recording, progress: Progress) -> I
     rate = radio.sample_rate or recording.sample_rate
     if rate and recording.sample_rate and abs(rate / recording.sample_rate - 1) > 1e-6:
         raise ValueError(
-            f"the recording says {recording.sample_rate:g} samples a second, not {rate:g}"
+            f"the recording says {recording.sample_rate:g} samples per second, not {rate:g}"
         )
     if not rate and (radio.symbol_rate or offset):
         raise ValueError("this recording does not give its sample rate: add --sample-rate")
@@ -158,9 +158,9 @@ def _of_recording(origin: Origin, recording: Recording, progress: Progress) -> I
     ratio = layout.samples_per_symbol
     if ratio != 2 or abs(layout.centre) > 1e-9:
         where = f"centred at {layout.centre:+.4f} of the sample rate"
-        progress.notes([f"Taking the signal to have {ratio:.6g} samples a symbol, {where}"])
+        progress.notes([f"Assuming that the signal has {ratio:.6g} samples per symbol, {where}"])
     if layout.mirrored:
-        progress.notes(["The spectrum is mirrored (I and Q are swapped), so it is turned back"])
+        progress.notes(["The spectrum is mirrored (I and Q are swapped), so it is being corrected"])
     return Inlet(
         RecordingSource(recording, round(_TAIL_SYMBOLS * ratio)),
         ratio,

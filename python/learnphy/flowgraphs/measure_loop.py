@@ -99,7 +99,7 @@ def measure_on_radio(
             with block.lock:
                 saver.tick()
             if watchdog.seconds(outlet.taken()) > destination.timeout:
-                raise DataLostError(f"the device took no samples for {destination.timeout:g} s")
+                raise DataLostError(f"the device accepted no samples for {destination.timeout:g} s")
             return has_ended
 
         def current() -> Measured:

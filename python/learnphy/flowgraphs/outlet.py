@@ -135,7 +135,7 @@ def open_outlet(destination: Destination, description: str, progress: Progress) 
         else:
             port = stack.enter_context(open_port(radio, signal, transmit=True, tagged=not air))
         if air and (port.samples_per_symbol, destination.amplitude) != (2, AMPLITUDE):
-            raise ValueError("--snr needs 2 samples a symbol and the usual amplitude")
+            raise ValueError("--snr needs 2 samples per symbol and the default amplitude")
         progress.notes(port.notes)
         yield Outlet(port, air, is_device=not writer)
         if writer:

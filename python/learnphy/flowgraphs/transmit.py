@@ -89,7 +89,7 @@ class Player:
                 return stalled > min(timeout, _RECEIVER_LEFT)
             if stalled > timeout:
                 hint = "" if is_radio else ". Is the receiver running?"
-                raise DataLostError(f"nothing took the samples for {timeout:g} s{hint}")
+                raise DataLostError(f"the device accepted no samples for {timeout:g} s{hint}")
             return False
 
         run_to_end(flowgraph, [source, self.outlet.port.block], tick)

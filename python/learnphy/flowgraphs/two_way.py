@@ -59,7 +59,7 @@ def send_two_way(
         exchange([near, far], Duplex.simulated(air), progress)
     efficiency = max(8 * file.size, 1) / near.symbols_sent
     back = f"Back: {far.symbols_sent / near.symbols_sent:.2f} symbols for each of those"
-    progress.notes([f"Forward: {efficiency:.3f} bits a symbol, all in. {back}"])
+    progress.notes([f"Forward: {efficiency:.3f} bits per symbol, all in. {back}"])
     return far.report()
 
 

@@ -39,7 +39,7 @@ class Modulation(Specified):
         self.bits_per_symbol: int = len(self.points).bit_length() - 1
 
     def frame_symbols(self, frame_bits: int) -> int:
-        """Returns the number of symbols that carry a frame of so many bits, rounded up."""
+        """Returns the number of symbols that carry a frame of that many bits, rounded up."""
         return -(-frame_bits // self.bits_per_symbol)
 
     def map(self, bits: ArrayLike) -> Array:

@@ -19,9 +19,12 @@ from .base import REMEDY, Modulation, unit_power
 from .point_files import read_points
 from .user_demappers import with_onnx_demapper
 
-_DEMAPPER = specs.choice("demapper", [*RULES, "neural"], "how LLRs are made")
+_DEMAPPER = specs.choice("demapper", [*RULES, "neural"], "how the LLRs are computed")
 _WEIGHTS = specs.path(
-    "weights", "the networks for demapper=neural, or an .onnx", False, companions=external_data
+    "weights",
+    "weights file for demapper=neural, or an .onnx demapper",
+    False,
+    companions=external_data,
 )
 
 
@@ -107,22 +110,33 @@ FAMILIES = [
     _named("qpsk", "Gray QPSK", partial(gray.qam, 4)),
     *(_named(f"psk{m}", "Gray PSK", partial(gray.psk, m)) for m in (8, 16)),
     *(_named(f"qam{m}", f"{shape} QAM", partial(gray.qam, m)) for m, shape in _QAM_SHAPES.items()),
-    *(_shipped(f"ae{m}", "autoencoder, trained on AWGN") for m in (8, 16, 32)),
-    *(_shipped(f"ae{m}-rayleigh", "autoencoder, trained on fading") for m in (8, 16, 32)),
-    *(_shipped(f"gmi{m}", "trained for the GMI of rate-1/2 LDPC on AWGN") for m in (16, 64, 256)),
+    *(_shipped(f"ae{m}", "learned by an autoencoder, for AWGN") for m in (8, 16, 32)),
     *(
-        _named(f"gam{m}", "golden-angle disc, natural labels", partial(golden_angle.disc, m))
+        _shipped(f"ae{m}-rayleigh", "learned by an autoencoder, for Rayleigh fading")
+        for m in (8, 16, 32)
+    ),
+    *(
+        _shipped(f"gmi{m}", "learned for rate-1/2 LDPC on AWGN, by maximising the GMI")
+        for m in (16, 64, 256)
+    ),
+    *(
+        _named(
+            f"gam{m}", "golden-angle modulation, with natural labels", partial(golden_angle.disc, m)
+        )
         for m in golden_angle.SIZES
     ),
-    *(_shipped(f"gam{m}-relabelled", "the same, labelled for a code") for m in golden_angle.SIZES),
+    *(
+        _shipped(f"gam{m}-relabelled", "golden-angle modulation, relabelled for a binary code")
+        for m in golden_angle.SIZES
+    ),
     specs.Family(
         "file",
-        "your own points",
+        "your own constellation, from a file",
         (
             specs.path("path", "a CSV, text, .npy or .mat file"),
             _DEMAPPER,
             _WEIGHTS,
-            specs.Key("variable", None, "in a .mat file that holds several", str),
+            specs.Key("variable", None, "the variable to read, if a .mat file holds several", str),
         ),
         _from_file,
         resolve=_resolve,

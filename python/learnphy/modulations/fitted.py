@@ -76,7 +76,7 @@ class FittedModulation(Modulation):
         centres, spreads = (tensors.get(name, np.zeros(0)) for name in ("centres", "spreads"))
         fits = (centres.shape, spreads.shape) == ((len(points), 2), (len(points), 2, 2))
         if not fits or np.linalg.eigvalsh(spreads.astype(float)).min() <= 0:
-            raise file_error(path, "its clouds are damaged. Train it again")
+            raise file_error(path, "its demapper's parameters are damaged. Train it again")
         return cls(points, centres.astype(float) @ [1, 1j], spreads.astype(float))
 
     def save(self, stem: Path, record: Mapping[str, Any]) -> None:

@@ -30,7 +30,9 @@ class StockConstellation(Protocol):
 
 def _of_stock(stock: StockConstellation) -> list[complex]:
     if stock.dimensionality() != 1:
-        raise ValueError(f"this constellation sends {stock.dimensionality()} points a label, not 1")
+        raise ValueError(
+            f"this constellation sends {stock.dimensionality()} points per label, not 1"
+        )
     code = list(stock.pre_diff_code())
     if stock.apply_pre_diff_code() and code != sorted(code):
         warnings.warn(
@@ -57,7 +59,7 @@ def as_points(given: Any) -> Array:
     except ValueError:
         array = np.asarray(None)
     if array.dtype.kind not in "iufc":
-        hint = ". A module goes beside its points, as demapper=" if is_module(given) else ""
+        hint = ". To use a module as the demapper, pass it as demapper=" if is_module(given) else ""
         raise members_error(given, "modulation", f"its points as numbers{hint}")
     if not _count(array.shape, array.dtype.kind == "c"):
         raise ValueError(

@@ -61,7 +61,8 @@ class UserModulation(NetworkModulation):
             )
         if theirs.min() >= 0 and theirs.max() <= 1 and agreement(theirs - 0.5) > _TRAINED:
             raise ValueError(
-                f"{who} gives probabilities or bits, not LLRs: leave out its last step"
+                f"{who} gives probabilities or bits, not LLRs: remove its final sigmoid or "
+                "threshold"
             )
         if agreement(theirs) < _TRAINED < 0.97 < agreement(theirs[:, ::-1]):
             raise ValueError(
@@ -74,7 +75,7 @@ def with_demapper(plain: Modulation, demapper: Any, given_points: Any = None) ->
     if not callable(demapper) or isinstance(demapper, type):
         raise outputs.members_error(demapper, "demapper", "a torch module or a function")
     if plain.demapper != "exact":
-        raise ValueError(f"{plain} has chosen its demapper, so it cannot take another")
+        raise ValueError(f"{plain} already names a demapper, so it cannot take another")
     power = 1 if given_points is None else np.mean(np.abs(given_points) ** 2)
     if abs(power - 1) > 0.01:
         warnings.warn(

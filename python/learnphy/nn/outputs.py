@@ -14,7 +14,7 @@ from .hosting import UserFunction
 def members_error(model: object, noun: str, members: str, lacks: Sequence[str] = ()) -> ValueError:
     name = getattr(model, "__name__", type(model).__name__)
     if isinstance(model, type):
-        return ValueError(f"{name} is a class: give an object of it, as in {name}()")
+        return ValueError(f"{name} is a class: give an instance of it, as in {name}()")
     fault = f"has no {', '.join(lacks)}" if lacks else "is neither"
     return ValueError(f"a {noun} is a spec, or {members}. This {name} {fault}")
 

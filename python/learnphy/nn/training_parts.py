@@ -9,9 +9,9 @@ from ..core.errors import quoted, require
 def power_constraint(kind: str = "frame") -> Any:
     """Returns a torch module that scales real or complex [frames, n] to a mean power of 1.
 
-    With "frame", every frame gets that power. With "average", only their mean does: training
-    divides by each batch's RMS, and evaluation by a running mean of it, so that a frame does not
-    depend on its batch. Complex points [points] count as one frame.
+    With "frame", every frame has that power. With "average", only the mean over frames does:
+    training divides by each batch's RMS, and evaluation by a running mean of it, so that a frame
+    does not depend on its batch. Complex points [points] count as one frame.
     """
     if kind not in ("frame", "average"):
         raise ValueError(f"kind = {quoted(kind)} is not one of frame, average")
@@ -56,7 +56,7 @@ def exact_llrs(y: Any, points: Any, noise_var: Any, h: Any = None) -> Any:
 
 
 def gmi_loss(llrs: Any, bits: Any) -> Any:
-    """Returns the bits a symbol by which the GMI falls short of the label's length.
+    """Returns the number of bits per label minus the GMI, in bits per symbol.
 
     `llrs` is a tensor [..., bits] of ln P(1)/P(0), and `bits` holds the 0s and 1s that were sent,
     in the same shape. It is the binary cross-entropy, summed over the last axis and averaged over

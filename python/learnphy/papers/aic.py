@@ -69,7 +69,7 @@ def _draw(axes: Any, points: Sequence[dict[str, Any]], label: str, colour: str) 
             markersize=3,
             label=f"{label}, {counting}",
         )
-    axes.set(xlabel="Es/N0 (dB)", ylabel="Bits a symbol")
+    axes.set(xlabel="Es/N0 (dB)", ylabel="Bits per symbol")
 
 
 def _at_mean_length_128(
@@ -177,7 +177,13 @@ def _claims(study: Study) -> None:
         rows.append(_qam(study, panels[1], 4, 4, range(2, 15)))
         rows.append(_qam(study, panels[2], 6, 8, range(6, 21)))
         rows += _fading(study, panels[3])
-    headings = ["Against", "Bits a symbol", "The paper's claim", "The paper's counting", "All in"]
+    headings = [
+        "Baseline",
+        "Bits per symbol",
+        "The paper's claim",
+        "The paper's counting",
+        "All in",
+    ]
     study.table("AIC's gain in dB with the Huffman coder, on about 128 bits sent:", headings, rows)
 
 
@@ -196,13 +202,13 @@ def _efficiencies(study: Study) -> None:
     headings = [
         "Code",
         "Es/N0",
-        "The paper's",
+        "The paper's counting",
         "All in",
         "Both ways",
-        "Feedback bits a bit",
+        "Feedback bits per message bit",
         "Rounds",
     ]
-    study.table("Bits a symbol on QPSK and AWGN:", headings, rows)
+    study.table("Spectral efficiency in bits per symbol, with QPSK on AWGN:", headings, rows)
 
 
 def _distributions(study: Study) -> None:
@@ -224,7 +230,7 @@ def _distributions(study: Study) -> None:
                     axes.plot(theirs, (0, 1), color=f"C{index}", **PUBLISHED)
     headings = ["Es/N0", "k", "Bits sent", "The paper", "Rounds", "The paper"]
     study.table(
-        "All but a thousandth at each end, beside the extremes of the paper's 1000 messages "
+        "The 0.1th to 99.9th percentiles, next to the extremes of the paper's 1000 messages "
         "(Table III):",
         headings,
         rows,

@@ -33,7 +33,7 @@ def _error_rates(study: Study) -> None:
     decoders = {"ML": "", "network": ",decoder=neural"} if study.has_torch else {"ML": ""}
     rows = []
     with study.figure(
-        "error-rates", "Networks beside maximum likelihood (Figures 2 and 3)."
+        "error-rates", "Networks compared with maximum likelihood (Figures 2 and 3)."
     ) as panels:
         for axes, family in zip(panels, TIMES, strict=True):
             for index, k in enumerate(SIZES):
@@ -129,8 +129,8 @@ def _training_sets(study: Study) -> None:
 def _times(study: Study) -> None:
     timer, rows = Timer(study.either(0.05, 0.5)), []
     caption = (
-        "The time that the paper's network takes, over that of maximum likelihood (Tables I and "
-        "II)."
+        "The decoding time of the paper's network, relative to that of maximum likelihood (Tables "
+        "I and II)."
     )
     with study.figure("times", caption, 1) as (axes,):
         for index, (family, (network, best)) in enumerate(TIMES.items()):
@@ -162,7 +162,14 @@ def _times(study: Study) -> None:
         axes.axhline(1, color="k", linewidth=0.8)
         log_scale(axes)
         axes.set(xlabel="k", ylabel="Network's time / ML's time")
-    headings = ["Code", "ML", "`small`", "`paper`", "`paper` over ML", "The same, in the paper"]
+    headings = [
+        "Code",
+        "ML",
+        "`small`",
+        "`paper`",
+        "Ratio of `paper` to ML",
+        "The same ratio in the paper",
+    ]
     study.table("Nanoseconds per frame, on one core (Tables I and II):", headings, rows)
 
 

@@ -33,7 +33,8 @@ def _best_interleaver(study: Study, mod: str, bits: int) -> int:
 def _run(study: Study) -> None:
     rows = []
     caption = (
-        "Gray QAM and learned points (Figure 4). A star is our Gray QAM less the paper's gain."
+        "Gray QAM and learned points (Figure 4). Each star is our Gray QAM, shifted by the "
+        "paper's gain."
     )
     with study.figure("error-rates", caption, 3, 2) as panels:
         for column, (bits, (snr_db, claimed)) in enumerate(SIZES.items()):

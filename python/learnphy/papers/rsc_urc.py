@@ -115,7 +115,7 @@ def _capacities(study: Study) -> None:
                         mutual_information, registry.modulation(name).points, fading=fading
                     )
                     axes.plot(snrs, list(map(of_snr, snrs)), line, label=name)
-            axes.set(xlabel="Es/N0 (dB)", ylabel="Bits a symbol", ylim=(0, 4.5), title=channel)
+            axes.set(xlabel="Es/N0 (dB)", ylabel="Bits per symbol", ylim=(0, 4.5), title=channel)
 
 
 def _exit_charts(study: Study) -> None:
@@ -139,7 +139,7 @@ def _points(study: Study) -> None:
         [f"`{name}`", f"{papr(sets[name]):.2f}", x]
         for name, x in zip(sets, ("1.79", "1.71"), strict=True)
     )
-    study.table("Peak over mean power (Figure 10):", ["Points", "Here", "The paper"], rows)
+    study.table("Peak-to-average power ratio (Figure 10):", ["Points", "Here", "The paper"], rows)
 
 
 def _run(study: Study) -> None:

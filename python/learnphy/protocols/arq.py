@@ -189,12 +189,13 @@ def _offered_code(spec: str, own: FeedbackCode | None) -> FeedbackCode:
     family, values = registry.CODES.settle(spec, {})
     # A spec from the air must not be able to name a file, and these families have no such key.
     if not issubclass(family.builds, FeedbackCode):
-        raise ValueError("its offer is not of a code with feedback")
+        raise ValueError("it offers a code that has no feedback")
     if own and own.spec == family.spec(values):
         return own
     if values.get("iters", 0) > MAX_OFFERED_ITERATIONS:  # they do not shape the signal
         logging.getLogger(__name__).warning(
-            "The sender offers %s. Decoding with iters=%d, the most that an offer can ask for.",
+            "The sender offers %s. Decoding with iters=%d, which is the most that a sender can "
+            "request.",
             family.spec(values),
             MAX_OFFERED_ITERATIONS,
         )

@@ -115,7 +115,7 @@ def _segments(listing: bytes, contents: Array | bytes) -> list[Segment]:
         segments.append(Segment(name[0], name[1], name[2], contents[first : first + size]))
         first += size
     if first != len(contents):
-        raise ValueError("its segments do not add up")
+        raise ValueError("the lengths of its segments are inconsistent")
     return segments
 
 

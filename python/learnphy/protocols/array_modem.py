@@ -50,8 +50,8 @@ def modulate(
 ) -> Array:
     """Returns one complex64 array with a burst for each payload, as `burst_transmitter` sends them.
 
-    `link` is a link, a code that makes its own symbols, or text such as "nr-ldpc+qpsk". `amplitude`
-    is the RMS level, where full scale is 1.
+    `link` is a link, a symbol code, or a string such as "nr-ldpc+qpsk". `amplitude` is the RMS
+    level, where full scale is 1.
     """
     if isinstance(payloads, bytes | bytearray | memoryview | str):
         raise ValueError("payloads is a list, with the bytes of each burst: give [data]")
@@ -78,12 +78,12 @@ def demodulate(
     samples_per_symbol: int = 2,
     max_offset: float = 0.025,
 ) -> list[Burst]:
-    """Returns the bursts in an array of complex samples at any gain, in their order.
+    """Finds and decodes the bursts in an array of complex samples, and returns them in order.
 
-    Each has `data`, which is None if it failed, `symbols`, `snr_db`, `frequency_offset` and
-    `first_sample`. A burst's header names its link, so `link` is needed only if it is your own, or
-    to choose a decoder. `max_offset` is the carrier offset to search, as a fraction of the symbol
-    rate.
+    The samples may have any gain. Each burst has `data`, which is None if decoding failed,
+    `symbols`, `snr_db`, `frequency_offset` and `first_sample`. A burst's header names its link, so
+    `link` is needed only if it is your own, or to choose a decoder. `max_offset` is the largest
+    carrier offset to search for, as a fraction of the symbol rate.
     """
     received, rate = np.asarray(from_torch(samples)), _rate(samples_per_symbol)
     if received.dtype.kind != "c" or received.ndim != 1:

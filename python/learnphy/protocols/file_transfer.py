@@ -146,7 +146,7 @@ class Incoming:
         self._target.file.truncate(min(size, self.count * self.payload))
         if _digest(self._target.file) != digest:
             raise DataLostError(
-                "every packet came, but the file's SHA-256 is wrong: either a damaged packet "
+                "every packet arrived, but the file's SHA-256 is wrong: either a damaged packet "
                 "passed its CRC, or the file changed while it was sent. Nothing was written"
             )
         self._target.commit()

@@ -134,10 +134,10 @@ class LearningSender(_End):
     ) -> None:
         kind, _, serial = _HEADER.unpack(format_bytes)
         if kind != REPORT or serial != self._serial or self._request_time is None:
-            raise ValueError("it is not the answer that is awaited")
+            raise ValueError("it is not the expected reply")
         data = decode_payload(_control_link(), y, noise_var, side)[0]
         if data is None or len(data) != 2 * (2 if self._needs_trial else 4 * self._count):
-            raise ValueError("the answer is damaged, or is for another number of points")
+            raise ValueError("the answer is damaged, or is for a different number of points")
         round_trip, self._request_time = now - self._request_time, None
         self._retransmit_timeout = max(_MIN_TIMEOUT, _TIMEOUT_ROUND_TRIPS * round_trip)
         loss = np.frombuffer(data, ">u2") / _FULL_SCALE
@@ -216,7 +216,7 @@ class LearningReceiver(_End):
 
     def _probe(self, serial: int, y: Array, noise_var: float, side: SideInformation) -> Array:
         if len(y) != self._probe_size:
-            raise ValueError("its probe is for another number of points")
+            raise ValueError("its probe is for a different number of points")
         self.probes += 1
         typical = side.typical(noise_var, len(y))
         indices, y = self._probe_indices(serial)[typical], y[typical]
@@ -236,7 +236,7 @@ class LearningReceiver(_End):
             4 * self._count,
             coded + len(fit) + 2 * len(test),
         ):
-            raise ValueError("its trial is damaged, or is for another number of points")
+            raise ValueError("its trial is damaged, or is for a different number of points")
         edges = [coded, coded + len(fit), coded + len(fit) + len(test)]
         parts = (np.split(x, edges)[1:] for x in (y, side.typical(noise_var, len(y))))
         to_fit, of_new, of_old = (

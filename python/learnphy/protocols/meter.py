@@ -162,7 +162,7 @@ class Meter:
         whole = self._link(position.link, run.descriptors[position.link, position.level])
         y = burst.symbols[measurement.descriptor_symbols() :]
         if len(y) != measurement.frames_a_burst(whole) * whole.symbols:
-            raise UnknownLinkError(f"their length does not suit {whole}")
+            raise UnknownLinkError(f"their length does not match {whole}")
         known, tally = run.known(position, whole), self._tally(run, position, whole, None)
         side = burst.side.after(measurement.descriptor_symbols())
         if not tally.add(position.number, known, y, burst.noise_var, side):

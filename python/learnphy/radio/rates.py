@@ -52,7 +52,7 @@ def sample_rates(
         rates = [rate for rate in rates if rate >= floor]
     if not rates:
         raise ValueError(
-            f"no sample rate suits {hertz(signal.symbol_rate, 'Bd')}: it must be 2 to 32 times "
-            f"that, at least {show_rate(floor)}, and one of {supported.describe(show_rate)}"
+            f"no sample rate works for {hertz(signal.symbol_rate, 'Bd')}: it must be 2 to 32 "
+            f"times that, at least {show_rate(floor)}, and one of {supported.describe(show_rate)}"
         )
     return rates

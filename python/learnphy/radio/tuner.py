@@ -60,12 +60,13 @@ class Tuner:
         try:
             self.driver.set(setting, value)
         except RuntimeError as error:
-            raise ValueError(f"{self._name(setting, value)} was not taken: {error}") from None
+            raise ValueError(f"{self._name(setting, value)} was not accepted: {error}") from None
         return self.driver.get(setting)
 
     def _not_taken(self, setting: str, value: float, actual: float) -> ValueError:
         return ValueError(
-            f"{self._name(setting, value)} was not taken: the radio is at {_SHOWN[setting](actual)}"
+            f"{self._name(setting, value)} was not accepted: the radio is at "
+            f"{_SHOWN[setting](actual)}"
         )
 
     def _exactly(self, setting: str, value: float, tolerance: float) -> float:
@@ -109,7 +110,7 @@ class Tuner:
                 )
             self.driver.set("antenna", name)
             if (actual := self.driver.get("antenna")) != name:
-                raise ValueError(f"the antenna {name} was not taken: the radio is on {actual}")
+                raise ValueError(f"the antenna {name} was not accepted: the radio is on {actual}")
         return str(self.driver.get("antenna"))
 
     def gain(self, asked: float | None) -> float | None:

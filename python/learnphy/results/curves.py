@@ -162,7 +162,7 @@ def draw_efficiencies(axes: Any, results: Sequence[Result], axis: str = "esn0") 
         "upper_bound": (":", ", upper bound"),
     }
     shared = {
-        "capacity": ("-", "capacity of the points"),
+        "capacity": ("-", "capacity of the constellation"),
         "normal_approximation": ("-.", "normal approximation, BLER 1e-4"),
     }
 
@@ -180,7 +180,7 @@ def draw_efficiencies(axes: Any, results: Sequence[Result], axis: str = "esn0") 
         for key, (line, name) in shared.items() if setting not in bounded else ():
             draw(points, key, line, color="k", linewidth=1, label=None if bounded else name)
         bounded.add(setting)
-    axes.set(xlabel=AXES[axis][0], ylabel="Bits a symbol")
+    axes.set(xlabel=AXES[axis][0], ylabel="Bits per symbol")
 
 
 def draw_shares(axes: Any, results: Sequence[Result], of: str) -> None:
@@ -196,5 +196,6 @@ def draw_shares(axes: Any, results: Sequence[Result], of: str) -> None:
                 label=f"{printable(result['label']).split(' + ')[0]}, {point['snr_db']:g} dB",
             )
     axes.set(
-        xlabel={"rounds": "Rounds", "length": "Bits sent"}[of], ylabel="Share of messages done"
+        xlabel={"rounds": "Rounds", "length": "Bits sent"}[of],
+        ylabel="Fraction of messages delivered",
     )

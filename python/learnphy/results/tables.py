@@ -38,8 +38,8 @@ def _efficiencies(result: Result) -> Table:
         ]
 
     title = (
-        f"{result['label']}: k = {result['k']}. Efficiencies are in bits a symbol, and "
-        "feedback in bits a bit."
+        f"{result['label']}: k = {result['k']}. Efficiencies are in bits per symbol, and feedback "
+        "in bits per bit."
     )
     headings = ["Es/N0", "messages", "lost", *_EFFICIENCIES, "rounds 1/50/99%", "bits 1/50/99%"]
     if DELAYS[0] in result["points"][0]:
@@ -56,7 +56,7 @@ def _error_rates(result: Result) -> Table:
         return cells
 
     efficiency = result["points"][0]["spectral_efficiency"]
-    title = f"{result['label']}: k = {result['k']}, {efficiency:.3f} bits a symbol"
+    title = f"{result['label']}: k = {result['k']}, {efficiency:.3f} bits per symbol"
     headings = ["Es/N0", "Eb/N0", "frames", "lost", "BER", "95%", "BLER", "95%"]
     return Table(title, headings, [list(map(str, row(point))) for point in result["points"]])
 

@@ -85,7 +85,7 @@ def summary(results: Sequence[Result], rate: str, target: float) -> list[str]:
         if own:
             needs = f"needs {own.snr_db:.2f} ± {own.margin_db:.2f} dB for {goal}"
         else:
-            needs = f"has too few points with errors on either side of {goal} to place it"
+            needs = f"has too few points with errors on either side of {goal} to estimate the SNR"
         lines.append(f"{name} {needs}{beside}.")
     for name, own, ideal in list(zip(names, measured, simulated, strict=True))[1:]:
         if own and measured[0]:

@@ -38,7 +38,8 @@ class AirBench(Bench):
         super().__init__(experiment)
         if not self.channel.suits_air:
             raise ValueError(
-                f"the air takes awgn and impairments, not {self.channel}. For fading, use tdl"
+                f"simulated air supports awgn and impairments, but not {self.channel}. For "
+                "fading, use tdl"
             )
         self.label += ", through the modem"
         self._frames = frames_a_burst(self.link)

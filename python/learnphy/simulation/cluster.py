@@ -75,13 +75,13 @@ class Cluster:
         try:
             yield
         except self._dask.KilledWorker:
-            raise DataLostError("one batch ended several workers: see their logs") from None
+            raise DataLostError("one batch crashed several workers: see their logs") from None
         except ValueError:
             raise
         except Exception as error:  # Dask has many types, and they differ between its versions
             raise DataLostError(
-                f"the cluster failed ({error!r:.200}). Is the scheduler still running, and "
-                "has each of its machines this gr-learnphy?"
+                f"the cluster failed ({error!r:.200}). Is the scheduler still running, and does "
+                "every machine have this version of gr-learnphy?"
             ) from None
 
     def close(self) -> None:

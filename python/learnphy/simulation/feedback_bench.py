@@ -33,7 +33,9 @@ class FeedbackBench:
         )
         self.channel = registry.channel(experiment.part("channel"))
         if self.channel.is_impaired:
-            raise ValueError("with impairments, try a code with feedback in `send`, not in `sim`")
+            raise ValueError(
+                "`sim` cannot combine impairments with a code with feedback: use `send`"
+            )
         self.label, self.k = f"{self.code} + {self.mod}, {self.channel}", self.code.k
         self.batch_frames = max(4, 2**16 // self.k)
 

@@ -56,5 +56,8 @@ class MeasurementLog:
         if foreign := self.losses.get("foreign_bursts"):
             return f"{foreign} bursts were heard, but none is from `learnphy measure --end tx`"
         if self.losses.get("unheard_points") or self.losses.get("unreadable_headers"):
-            return "a sender was heard, but no whole burst: the signal is too weak, or cut up"
+            return (
+                "a sender was heard, but no whole burst: the signal is too weak, or samples are "
+                "being lost"
+            )
         return "nothing was heard. Check the frequency and the rates, or try --wide"

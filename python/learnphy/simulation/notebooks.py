@@ -24,7 +24,7 @@ from .workers import Threads
 
 
 class Sweep:
-    """One link's error rates. It prints as a table, and shows as one in a notebook.
+    """One link's error rates. It is displayed as a table, in a terminal or a notebook.
 
     `points` has a dictionary for each SNR, as in `learnphy sim --json`. `label` names the curve.
     """
@@ -38,7 +38,7 @@ class Sweep:
         return self._result | {"label": self.label, "points": self.points}
 
     def save(self, name: FilePath) -> None:
-        """Writes NAME.json and NAME.csv for `learnphy plot`, or the one that `name` ends in."""
+        """Writes NAME.json and NAME.csv, or only one of them if `name` has that extension."""
         write_results(paths_for(os.fspath(name)), [self._whole()])
 
     def plot(
@@ -110,10 +110,10 @@ def simulate(
 ) -> Sweep:
     """Returns a link's error rates, with the counts that `learnphy sim` gives for the same seed.
 
-    `link` is a link, a code that makes its own symbols, or text such as "nr-ldpc+qpsk". `snr` holds
-    the Es/N0 values in dB, or is text such as "0:0.5:4". A point ends at `min_errors` frame errors
-    or at `max_frames`. It runs on `jobs` threads, by default one for each core, and they take turns
-    at an object of your own.
+    `link` is a link, a symbol code, or a string such as "nr-ldpc+qpsk". `snr` holds the Es/N0
+    values in dB, or is text such as "0:0.5:4". A point ends at `min_errors` frame errors or at
+    `max_frames`. It runs on `jobs` threads, by default one per core. Only one thread at a time
+    calls an object of your own.
     """
     if not isinstance(snr, str):
         snr = ",".join(map(str, np.ravel(list(snr) if np.iterable(snr) else snr).tolist()))  # type: ignore[arg-type]

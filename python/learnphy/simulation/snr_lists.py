@@ -31,7 +31,7 @@ def parse_snrs(text: str, warn: Callable[[str], None] = lambda _: None) -> list[
         hint = _order_hint(start, step, stop) if len(numbers) == 3 else ""
         if step == 0 or (stop - start) / step < 0:
             raise ValueError(
-                f"in {quoted(part)} the step never leads from the start to the stop{hint}"
+                f"in {quoted(part)} the step never reaches the stop from the start{hint}"
             )
         steps = (stop - start) / step + 1e-9
         if len(snrs) + steps >= MAX_POINTS:

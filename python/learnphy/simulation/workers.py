@@ -81,8 +81,8 @@ class ExperimentBundle:
         # Another machine may round differently.
         if self.trial and self.trial[0] == platform.node() and self.trial[1] != _trial(bench):
             warnings.warn(
-                "your file gives another model each time that it runs, so the counts mix several. "
-                "Load saved weights in it, or set a seed",
+                "your file gives a different model each time that it runs, so the results mix "
+                "several models. Load saved weights in it, or set a seed",
                 stacklevel=1,
             )
         return bench

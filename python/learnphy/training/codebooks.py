@@ -37,7 +37,9 @@ def train_to_file(
     if preset not in PRESETS:
         raise ValueError(f"a codebook's presets are {' and '.join(PRESETS)}, not {preset}")
     if (examples or 0) * len(book.words) * book.n > _MOST_VALUES:
-        raise ValueError("so many examples need over 1 GiB: leave them out to draw fresh ones")
+        raise ValueError(
+            "that many examples need over 1 GiB: omit --examples to draw fresh ones at each step"
+        )
     check_writable(path := stem.with_name(stem.name + ".safetensors"))
     if snr_db is None:  # enough errors to learn the borders from
         snr_db = round(snr_for(-0.02, lambda db: -bit_error_rate(book, awgn, db, 40_000)), 1)

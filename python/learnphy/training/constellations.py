@@ -37,7 +37,8 @@ def design_snr(bits: int, rate: float, fading: bool) -> float:
 def _channel_fades(name_says: bool, channel: str | None) -> bool:
     if channel and not registry.channel(channel).is_gaussian:
         raise ValueError(
-            f"points train on Gaussian noise, or --from-recording, not {quoted(channel)}"
+            "a constellation is trained on Gaussian noise or with --from-recording, not on "
+            f"{quoted(channel)}"
         )
     fading = name_says if channel is None else registry.channel(channel).fading is not None
     if name_says and not fading:
@@ -70,7 +71,10 @@ def _system_of(new_system: str | None, preset: str | None, choices: dict[str, An
     if not preset:
         return new_system or "ae"
     if new_system or preset != "small":
-        raise ValueError("the one preset for points is small, and it is for points that stay")
+        raise ValueError(
+            "the only preset for a modulation is small, and it applies only to a fixed "
+            "constellation"
+        )
     if "steps" in choices:
         raise ValueError("--steps does not apply to --preset small, which is fitted in one pass")
     return FITTED_SYSTEM
@@ -85,7 +89,7 @@ def _refuse_point_options(model: str, loss: str | None, choices: dict[str, Any])
         (search, "search" in choices),
     ):
         if is_given:
-            raise ValueError(f"--{flag} is for new points, and those of {quoted(model)} stay")
+            raise ValueError(f"--{flag} is for a new constellation, but {quoted(model)} is fixed")
 
 
 def train_to_files(
@@ -128,7 +132,8 @@ def train_to_files(
     if relabel:
         if fixed is None:
             raise ValueError(
-                "--relabel is for points that stay, since new ones get their own labels"
+                "--relabel is for a fixed constellation, because a new one already gets optimised "
+                "labels"
             )
         fixed = best_labels(fixed, snr_db, choices.get("seed", 0), progress)
     recipe = Recipe(

@@ -15,14 +15,15 @@ _STEP = np.float32(4e-3)
 
 
 class differentiable_channel:
-    """The channel that a spec names, for training: `y, h = channel(x, noise_var)`.
+    """A differentiable version of a channel, for training: `y, h = channel(x, noise_var)`.
 
     `x` is a tensor of complex symbols [frames, symbols], and y and h are as from the channel's
     `apply`. If `x` is real [frames, n], it is sent as `torch_code` sends it. Then y holds the reals
     that its decoder would get, and h the magnitude of the gain of each, or None.
 
-    The values are the simulator's own. The gradient is that of each symbol's output with the noise
-    held still, and passes straight through a converter. A channel with memory is refused.
+    The output is computed by the simulator's own code. The gradient is that of each symbol's output
+    with the noise held constant, and is a straight-through estimate for an ADC. A channel with
+    memory is refused.
     """
 
     def __init__(self, channel: registry.ChannelSource = "awgn") -> None:

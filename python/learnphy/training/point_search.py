@@ -107,7 +107,7 @@ def search_points(
     rough = objective(bits, noise_var, fading, papr_weight, 5 if fading or bits > 6 else 6)
     starts = list(_starts(bits, rng, noise_var))
     steps = 100 if bits <= 8 else 30
-    found = [rough.descend(x, steps) for x in progress.over("Trying starts", starts)]
+    found = [rough.descend(x, steps) for x in progress.over("Trying starting points", starts)]
     cost, points = min(found, key=lambda result: result[0])
 
     for attempt in progress.over("Swapping labels", range(24 if bits <= 6 else 4)):
