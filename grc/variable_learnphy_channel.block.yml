@@ -252,120 +252,120 @@ documentation: >-
 
   Families:
 
-  - awgn: Gaussian noise
+  - awgn: additive white Gaussian noise
 
-  - rayleigh: a new Rayleigh gain each symbol
+  - rayleigh: Rayleigh fading, with a new gain for each symbol
 
-  - rayleigh-block: a new Rayleigh gain each frame
+  - rayleigh-block: Rayleigh fading, with a new gain for each frame
 
-  - rayleigh-noncoherent: Rayleigh amplitudes that the receiver is not told
+  - rayleigh-noncoherent: Rayleigh fading whose amplitudes the receiver does not know
 
-  - student-t: heavy-tailed noise, 3 degrees of freedom
+  - student-t: heavy-tailed Student-t noise, with 3 degrees of freedom
 
   - markov-awgn: Gaussian noise that switches between +1 and -1 dB
 
 
   Binary symmetric:
 
-  bsc: flips the sign of I and of Q
+  bsc: binary symmetric channel, which flips the signs of I and Q
 
-  - Flip Probability: chance of a flip; auto is Q(1/sigma) (0 to 0.5)
+  - Flip Probability: probability of a flip; auto is Q(1/sigma) (0 to 0.5)
 
 
   Binary erasure:
 
-  bec: erases I and Q
+  bec: binary erasure channel, which erases I and Q
 
-  - Erasure Probability: chance of an erasure; auto is 2 Q(1/sigma) (0 to 1)
+  - Erasure Probability: probability of an erasure; auto is 2 Q(1/sigma) (0 to 1)
 
 
   Amplifier, Rapp model:
 
-  rapp: an amplifier that compresses; chain with +
+  rapp: Rapp model of a compressing amplifier; chain with +
 
-  - Back-off (dB): dB from the mean input power to saturation (-10 to 60)
+  - Back-off (dB): input back-off from saturation, in dB (-10 to 60)
 
-  - Smoothness p: sharpness of the knee (0.5 to 20)
+  - Smoothness p: smoothness factor; a larger one gives a sharper knee (0.5 to 20)
 
 
   Phase noise:
 
   phase-noise: low-pass Gaussian phase noise; chain with +
 
-  - RMS Phase (degrees): RMS (0 to 180)
+  - RMS Phase (degrees): RMS phase error, in degrees (0 to 180)
 
-  - Bandwidth Alpha: the filter's bandwidth; 1 is white (0.0001 to 1)
+  - Bandwidth Alpha: bandwidth of the low-pass filter; 1 gives white noise (0.0001 to 1)
 
 
   IQ imbalance:
 
-  iq-imbalance: a transmitter's I branch is off; chain with +
+  iq-imbalance: gain and phase error in the transmitter's I branch; chain with +
 
-  - Gain Error (dB): in gain (-10 to 10)
+  - Gain Error (dB): gain error, in dB (-10 to 10)
 
-  - Phase Error (degrees): in phase (-45 to 45)
+  - Phase Error (degrees): phase error, in degrees (-45 to 45)
 
 
   ADC quantisation:
 
-  adc: a converter that rounds and clips; chain with +
+  adc: quantisation and clipping in an ADC; chain with +
 
-  - Bits: for each of I and Q (1 to 16)
+  - Bits: resolution of I and of Q (1 to 16)
 
-  - Headroom (dB): dB from the signal's RMS to full scale (-10 to 80)
+  - Headroom (dB): full scale above the signal's RMS, in dB (-10 to 80)
 
 
   Multipath, 3GPP TDL:
 
-  tdl: 3GPP's multipath fading, on samples; chain with +
+  tdl: 3GPP tapped delay line, which acts on samples; chain with +
 
-  - Model: of TR 38.901; d and e have a line of sight (a, b, c, d, e)
+  - Model: delay profile of TR 38.901; d and e have a line of sight (a, b, c, d, e)
 
   - Delay Spread (symbols): RMS delay spread in symbols (0 to 20)
 
-  - Doppler / Symbol Rate: largest shift, as a fraction of the symbol rate (0 to 0.01)
+  - Doppler / Symbol Rate: maximum Doppler shift, as a fraction of the symbol rate (0 to 0.01)
 
 
   Multipath, measured:
 
-  echoes: measured impulse responses, on samples; chain with +
+  echoes: measured impulse responses, which act on samples; chain with +
 
   - Impulse Responses: a .npy, .npz or text file of complex taps
 
-  - Tap Spacing (symbols): symbols from one tap to the next (1e-06 to 16)
+  - Tap Spacing (symbols): tap spacing, in symbols (1e-06 to 16)
 
 
   Amplifier, measured:
 
-  amplifier: a model with memory of a measured amplifier, on samples; chain with +
+  amplifier: memory-polynomial model of a measured amplifier, which acts on samples; chain with +
 
-  - Input Samples: its input: I,Q as text, a .npy file or a recording
+  - Input Samples: the amplifier's input: I,Q as text, a .npy file or a recording
 
-  - Output Samples: its output, at the same rate
+  - Output Samples: the amplifier's output, at the same sample rate
 
-  - Back-off (dB): dB from the signal's RMS to the input data's peak (0 to 60)
+  - Back-off (dB): peak of the input data above the signal's RMS, in dB (0 to 60)
 
-  - Oversampling: the data's samples to a symbol (2 to 64)
+  - Oversampling: samples of the data per simulated symbol (2 to 64)
 
 
   Interference, recorded:
 
-  interference: a recording added to the signal, on samples; chain with +
+  interference: recorded interference, which is added to the samples; chain with +
 
-  - Recording: a recording
+  - Recording: a recording of the interference
 
-  - Relative Power (dB): its mean power over the signal's (-100 to 100)
+  - Relative Power (dB): its mean power relative to the signal's, in dB (-100 to 100)
 
-  - Format: if its name does not say (auto, cf32, cs16, cs8, cu8, wav)
+  - Format: the recording's format, if its name does not show it (auto, cf32, cs16, cs8, cu8, wav)
 
 
   Your own, in Python:
 
-  python: your own, in Python
+  python: your own model, from a Python file
 
-  - Python File: a Python file, which is run
+  - Python File: a Python file, which will be run
 
-  - Class or Function: what to call in it, with any further keys
+  - Class or Function: the class or function to call; any further keys become its arguments
 
 
   Conventions:

@@ -786,43 +786,43 @@ documentation: >-
 
   Uncoded:
 
-  uncoded: no code
+  uncoded: no coding
 
-  - Message Bits k: bits a frame (1 to 65536)
+  - Message Bits k: bits per frame (1 to 65536)
 
 
   Convolutional, RSC:
 
-  rsc: recursive systematic convolutional code, BCJR decoder
+  rsc: recursive systematic convolutional code, with a BCJR decoder
 
   - Code Bits n: code bits (8 to 65536)
 
-  - Message Bits k: message bits; more than fill n punctures parity (1 to 65535)
+  - Message Bits k: message bits; a k above the default punctures parity bits (1 to 65535)
 
-  - Polynomials (octal): feedback/parity[/parity...] in octal, to 64 states
+  - Polynomials (octal): polynomials as feedback/parity[/parity...] in octal, for up to 64 states
 
   - Terminated: end each frame in state 0 (yes, no)
 
-  - Puncture Pattern: a repeating pattern such as 1110, where 0 drops a bit
+  - Puncture Pattern: repeating puncturing pattern such as 1110, where 0 drops a bit
 
   - Interleave: send the code bits in S-random order (yes, no)
 
-  - Decoder: exact MAP or its approximation (exact, max-log)
+  - Decoder: exact MAP decoding, or its max-log approximation (exact, max-log)
 
 
   Concatenated RSC-URC:
 
-  rsc-urc: RSC 1011/1101 and unity-rate code 11/10, iterative decoder
+  rsc-urc: RSC 1011/1101 and unity-rate code 11/10, with an iterative decoder
 
   - Code Bits n: code bits (48 to 65536)
 
-  - Message Bits k: message bits; more than n/2 - 3 punctures parity (21 to 65532)
+  - Message Bits k: message bits; a k above n/2 - 3 punctures parity bits (21 to 65532)
 
-  - Max Iterations: most iterations (1 to 64)
+  - Max Iterations: maximum number of iterations (1 to 64)
 
-  - Early Stopping: stop once every bit is sure (yes, no)
+  - Early Stopping: stop when every bit is reliable (yes, no)
 
-  - Decoder: exact MAP or its approximation (exact, max-log)
+  - Decoder: exact MAP decoding, or its max-log approximation (exact, max-log)
 
 
   5G NR LDPC:
@@ -839,13 +839,13 @@ documentation: >-
 
   - Redundancy Version: redundancy version (0 to 3)
 
-  - Interleaver Qm: interleave for this many bits a symbol, or auto (1 to 10)
+  - Interleaver Qm: bits per symbol for the bit interleaver, or auto (1 to 10)
 
-  - Max Iterations: most iterations (1 to 1000)
+  - Max Iterations: maximum number of iterations (1 to 1000)
 
-  - Early Stopping: stop once every check holds (yes, no)
+  - Early Stopping: stop when all parity checks are satisfied (yes, no)
 
-  - Decoder: 8-bit and fast, or exact in floats (min-sum, sum-product)
+  - Decoder: fast 8-bit min-sum, or exact floating-point sum-product (min-sum, sum-product)
 
 
   5G NR transport block:
@@ -860,17 +860,17 @@ documentation: >-
 
   - Redundancy Version: redundancy version (0 to 3)
 
-  - Interleaver Qm: interleave for this many bits a symbol, or auto (1 to 10)
+  - Interleaver Qm: bits per symbol for the bit interleaver, or auto (1 to 10)
 
   - Layers: transmission layers (1 to 4)
 
   - Buffer Limit (LBRM): TBS_LBRM, which limits the buffer; auto is no limit (1 to 16777216)
 
-  - Max Iterations: most iterations (1 to 1000)
+  - Max Iterations: maximum number of iterations (1 to 1000)
 
-  - Early Stopping: stop once every check holds (yes, no)
+  - Early Stopping: stop when all parity checks are satisfied (yes, no)
 
-  - Decoder: 8-bit and fast, or exact in floats (min-sum, sum-product)
+  - Decoder: fast 8-bit min-sum, or exact floating-point sum-product (min-sum, sum-product)
 
 
   LDPC from a matrix file:
@@ -879,31 +879,31 @@ documentation: >-
 
   - Matrix (alist or .qc): an alist or .qc file
 
-  - Max Iterations: most iterations (1 to 1000)
+  - Max Iterations: maximum number of iterations (1 to 1000)
 
-  - Early Stopping: stop once every check holds (yes, no)
+  - Early Stopping: stop when all parity checks are satisfied (yes, no)
 
-  - Decoder: 8-bit and fast, or exact in floats (min-sum, sum-product)
+  - Decoder: fast 8-bit min-sum, or exact floating-point sum-product (min-sum, sum-product)
 
-  - Punctured Columns: columns that are not sent: so many of the last, or ranges such as 0-17/40-40
+  - Punctured Columns: columns that are not sent: a count of the last ones, or ranges such as 0-17/40-40
 
-  - Shortened Columns: message columns that are 0 and not sent: so many of the last, or ranges such
-  as 0-17/40-40
+  - Shortened Columns: message columns that are 0 and not sent: a count of the last ones, or ranges
+  such as 0-17/40-40
 
 
   AIC, with feedback:
 
-  aic: Accumulative Iterative Code, which needs feedback
+  aic: accumulative iterative code, which needs feedback
 
   - Message Bits k: message bits (1 to 65536)
 
-  - Quantiser Levels: sizes of quantised LLR, R (1 to 8)
+  - Quantiser Levels: number of quantised LLR magnitudes, R (1 to 8)
 
   - Source Coder: the source coder (huffman, arithmetic)
 
-  - Erasure Level: add a level 0, which has no sign (yes, no)
+  - Erasure Level: add an erasure level, which has no sign (yes, no)
 
-  - Max Rounds: rounds before a NACK (1 to 255)
+  - Max Rounds: maximum number of rounds before a NACK (1 to 255)
 
 
   5G NR HARQ, with feedback:
@@ -912,15 +912,15 @@ documentation: >-
 
   - Message Bits k: message bits (1 to 8448)
 
-  - First Round's Bits n: bits of the first round; auto is 5k/4 (1 to 65536)
+  - First Round's Bits n: bits sent in the first round; auto is 5k/4 (1 to 65536)
 
-  - Bits per Later Round: bits of each later round; auto is k/8 (1 to 65536)
+  - Bits per Later Round: bits sent in each later round; auto is k/8 (1 to 65536)
 
-  - Max Rounds: rounds before a NACK (1 to 255)
+  - Max Rounds: maximum number of rounds before a NACK (1 to 255)
 
-  - Max Iterations: most iterations (1 to 1000)
+  - Max Iterations: maximum number of iterations (1 to 1000)
 
-  - Decoder: 8-bit and fast, or exact in floats (min-sum, sum-product)
+  - Decoder: fast 8-bit min-sum, or exact floating-point sum-product (min-sum, sum-product)
 
 
   TurboAE:
@@ -966,13 +966,14 @@ documentation: >-
 
   - Message Bits k: message bits (8 to 65536)
 
-  - Interleaver: best is LTE's if k has one, else S-random (best, random)
+  - Interleaver: best means LTE's QPP interleaver if there is one for k, and otherwise S-random (best,
+  random)
 
-  - Max Iterations: most iterations (1 to 64)
+  - Max Iterations: maximum number of iterations (1 to 64)
 
-  - Early Stopping: stop once every bit is sure (yes, no)
+  - Early Stopping: stop when every bit is reliable (yes, no)
 
-  - Decoder: exact MAP or its approximation (exact, max-log)
+  - Decoder: exact MAP decoding, or its max-log approximation (exact, max-log)
 
 
   Polar, 5G CRC-aided:
@@ -983,7 +984,7 @@ documentation: >-
 
   - Code Bits n: bits sent; auto is 2k (31 to 8192)
 
-  - List Size: paths that the decoder keeps: a power of two (1 to 32)
+  - List Size: number of paths in the list decoder, a power of two (1 to 32)
 
 
   Polar, no CRC:
@@ -994,7 +995,7 @@ documentation: >-
 
   - Code Bits n: bits sent; auto is 3k (32 to 16384)
 
-  - List Size: paths that the decoder keeps (2 to 32)
+  - List Size: number of paths in the list decoder (2 to 32)
 
 
   Tail-biting, rate 1/2:
@@ -1003,7 +1004,7 @@ documentation: >-
 
   - Message Bits k: message bits (8 to 8192)
 
-  - Code Bits n: bits sent; auto is 2k, and more repeats some (16 to 65536)
+  - Code Bits n: bits sent; auto is 2k, and a larger n repeats some bits (16 to 65536)
 
 
   Tail-biting, LTE:
@@ -1017,50 +1018,50 @@ documentation: >-
 
   Gaussian codebook:
 
-  gaussian: a random Gaussian codebook, which makes its own symbols
+  gaussian: random Gaussian codebook, which outputs symbols directly
 
   - Message Bits k: message bits (1 to 16)
 
-  - Real Values n: real values; auto is 2k (1 to 4096)
+  - Real Values n: real values per codeword; auto is 2k (1 to 4096)
 
-  - Seed: chooses the codebook (0 to 16777215)
+  - Seed: random seed of the codebook (0 to 16777215)
 
   - Decoder: maximum likelihood in C++, or the torch network (ml, neural)
 
-  - Own Weights: a network of your own
+  - Own Weights: your own trained decoder network
 
 
   Golden-angle, uncoded:
 
   gam: uncoded golden-angle modulation, with each point held for several samples
 
-  - Bits per Point k: bits a point (2 to 10)
+  - Bits per Point k: bits per point (2 to 10)
 
-  - Samples per Point: samples a point (1 to 64)
+  - Samples per Point: samples per point (1 to 64)
 
   - Decoder: maximum likelihood in C++, or the torch network (ml, neural)
 
-  - Own Weights: a network of your own
+  - Own Weights: your own trained decoder network
 
 
   Your own ONNX networks:
 
-  onnx: your own networks as ONNX graphs, which make their own symbols
+  onnx: your own networks as ONNX graphs, which output symbols directly
 
-  - Encoder (.onnx): bits [frames, k] to reals [frames, n]
+  - Encoder (.onnx): graph from bits [frames, k] to real values [frames, n]
 
-  - Decoder (.onnx): reals [frames, n] to logits [frames, k]
+  - Decoder (.onnx): graph from real values [frames, n] to logits [frames, k]
 
-  - Message Bits k: message bits; auto is the encoder's own (1 to 65536)
+  - Message Bits k: message bits; auto is the width of the encoder's input (1 to 65536)
 
 
   Your own, in Python:
 
-  python: your own, in Python
+  python: your own model, from a Python file
 
-  - Python File: a Python file, which is run
+  - Python File: a Python file, which will be run
 
-  - Class or Function: what to call in it, with any further keys
+  - Class or Function: the class or function to call; any further keys become its arguments
 
 
   Conventions:

@@ -134,45 +134,47 @@ documentation: >-
 
   - qam32, qam128: cross QAM
 
-  - ae8, ae16, ae32: autoencoder, trained on AWGN
+  - ae8, ae16, ae32: learned by an autoencoder, for AWGN
 
-  - ae8-rayleigh, ae16-rayleigh, ae32-rayleigh: autoencoder, trained on fading
+  - ae8-rayleigh, ae16-rayleigh, ae32-rayleigh: learned by an autoencoder, for Rayleigh fading
 
-  - gmi16, gmi64, gmi256: trained for the GMI of rate-1/2 LDPC on AWGN
+  - gmi16, gmi64, gmi256: learned for rate-1/2 LDPC on AWGN, by maximising the GMI
 
-  - gam4, gam8, gam16, gam32, gam64, gam128, gam256, gam512, gam1024: golden-angle disc, natural labels
+  - gam4, gam8, gam16, gam32, gam64, gam128, gam256, gam512, gam1024: golden-angle modulation, with
+  natural labels
 
   - gam4-relabelled, gam8-relabelled, gam16-relabelled, gam32-relabelled, gam64-relabelled, gam128-relabelled,
-  gam256-relabelled, gam512-relabelled, gam1024-relabelled: the same, labelled for a code
+  gam256-relabelled, gam512-relabelled, gam1024-relabelled: golden-angle modulation, relabelled for
+  a binary code
 
 
   Their fields:
 
-  - Demapper: how LLRs are made (exact, max-log, neural)
+  - Demapper: how the LLRs are computed (exact, max-log, neural)
 
-  - Own Weights: the networks for demapper=neural, or an .onnx
+  - Own Weights: weights file for demapper=neural, or an .onnx demapper
 
 
   Your own points, from a file:
 
-  file: your own points
+  file: your own constellation, from a file
 
   - Points File: a CSV, text, .npy or .mat file
 
-  - Demapper: how LLRs are made (exact, max-log, neural)
+  - Demapper: how the LLRs are computed (exact, max-log, neural)
 
-  - Own Weights: the networks for demapper=neural, or an .onnx
+  - Own Weights: weights file for demapper=neural, or an .onnx demapper
 
-  - Variable in a .mat: in a .mat file that holds several
+  - Variable in a .mat: the variable to read, if a .mat file holds several
 
 
   Your own, in Python:
 
-  python: your own, in Python
+  python: your own model, from a Python file
 
-  - Python File: a Python file, which is run
+  - Python File: a Python file, which will be run
 
-  - Class or Function: what to call in it, with any further keys
+  - Class or Function: the class or function to call; any further keys become its arguments
 
 
   Conventions:
