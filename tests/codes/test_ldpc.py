@@ -125,12 +125,30 @@ def test_success_means_a_codeword_whatever_frames_are_near(decoder, simd, rng, t
             assert np.array_equal(alone.bits, bits) and alone.iterations == iterations
 
 
-def test_min_sum_is_the_same_on_every_target(rng, monkeypatch):
-    llrs, results = rng.normal(-2, 2.2, (9, 1056)).astype("f4").round(1), set()
+def decoded_in_batches(code, llrs, size):
+    parts = [code.decode_soft(llrs[i : i + size]) for i in range(0, len(llrs), size)]
+    whole = [(x.bits, x.iterations, x.converged, extrinsic) for x, extrinsic in parts]
+    return [np.concatenate(arrays).tobytes() for arrays in zip(*whole, strict=True)]
+
+
+@pytest.mark.parametrize("stop_early", [True, False])
+@pytest.mark.parametrize(("k", "bg"), [(12, 2), (70, 2), (528, 1), (500, 2), (1000, 1)])
+def test_results_depend_on_neither_batch_nor_target(k, bg, stop_early, rng, monkeypatch):
+    """Batches of these sizes are packed 1, 2, 4 and 8 frames to a vector."""
+    keys = {"k": k, "n": 2 * k + 4, "bg": bg, "iters": 9, "stop_early": stop_early}
+    words = learnphy.code("nr-ldpc", **keys).encode(random_bits(rng, 37, k))
+    llrs = bpsk_llrs(rng, words, -1.5) * rng.choice(np.float32([0.5, 1, 4]), (37, 1))
+    llrs[::3] += 2.0 * words[::3] - 1
+    min_sum = []
     for target in learnphy.native.lib.simd_targets():
         monkeypatch.setenv("LEARNPHY_SIMD", target)
-        results.add(learnphy.code("nr-ldpc:bg=1").decode_soft(llrs)[1].tobytes())
-    assert len(results) == 1
+        rough, exact = (
+            learnphy.code("nr-ldpc", decoder=rule, **keys) for rule in ("min-sum", "sum-product")
+        )
+        min_sum += [decoded_in_batches(rough, llrs, size) for size in (1, 2, 4, 37)]
+        assert decoded_in_batches(exact, llrs, 1) == decoded_in_batches(exact, llrs, 37)
+    assert all(result == min_sum[-1] for result in min_sum)
+    assert 0 < rough.decode_with_status(llrs).converged.sum() < 37
 
 
 def test_a_matrix_the_size_of_dvb_s2(rng, tmp_path):

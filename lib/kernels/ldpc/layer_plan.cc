@@ -20,6 +20,15 @@ std::vector<bool> needs_spare(const std::vector<circulant>& edges)
     return result;
 }
 
+circulant_graph packed(circulant_graph graph, unsigned frames)
+{
+    graph.size *= frames;
+    for (auto& edges : graph.layers)
+        for (circulant& edge : edges)
+            edge.shift *= frames;
+    return graph;
+}
+
 } // namespace
 
 uint32_t layer_plan::new_buffer()
@@ -28,10 +37,11 @@ uint32_t layer_plan::new_buffer()
     return elements - stride;
 }
 
-layer_plan::layer_plan(const circulant_graph& graph, unsigned lanes)
-    : across_frames(graph.size == 1), size(across_frames ? lanes : graph.size),
-      vectors(round_up(size, lanes) / lanes), stride((vectors + (across_frames ? 0 : 1)) * lanes)
+layer_plan::layer_plan(const circulant_graph& one_frame, unsigned lanes, unsigned frames)
+    : in_place(one_frame.size == 1), size(one_frame.size * frames),
+      vectors(round_up(size, lanes) / lanes), stride((vectors + (in_place ? 0 : 1)) * lanes)
 {
+    const circulant_graph graph = packed(one_frame, frames);
     for (unsigned column = 0; column < graph.columns; ++column)
         homes.push_back({new_buffer(), 0});
     std::vector<unsigned> writes_left(graph.columns);
@@ -49,7 +59,7 @@ layer_plan::layer_plan(const circulant_graph& graph, unsigned lanes)
     std::vector<rotated_buffer> now = homes;
     std::vector<uint32_t> unused;
     const auto next_buffer = [&](uint32_t column) {
-        if (--writes_left[column] == 0 || across_frames)
+        if (--writes_left[column] == 0 || in_place)
             return homes[column].offset;
         if (unused.empty())
             return new_buffer();

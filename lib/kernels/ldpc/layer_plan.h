@@ -13,7 +13,9 @@ namespace gr::learnphy {
  * next layer to use it reads with the difference of the shifts. So no vector is ever shuffled. A
  * copy of a buffer's first vector follows its end, for the read that wraps around.
  *
- * A graph of size 1 has a frame in each lane instead, and is updated in place.
+ * Several frames can be packed together, with bit t of frame f as element t * frames + f. That is
+ * the same graph with its size and shifts multiplied by `frames`, so short circulants fill their
+ * vectors too. A graph of size 1 has a frame in each lane, and is updated in place.
  */
 struct layer_plan {
     //! Element t of the buffer at `offset` is bit (t + rotation) % size of its column.
@@ -42,13 +44,14 @@ struct layer_plan {
         std::optional<missing_edge> missing;
     };
 
-    layer_plan(const circulant_graph& graph, unsigned lanes);
+    //! `frames` divides `lanes`. It is `lanes` for a graph of size 1, and 1 if an edge is missing.
+    layer_plan(const circulant_graph& graph, unsigned lanes, unsigned frames);
 
-    const bool across_frames;
+    const bool in_place;
     const unsigned size, vectors, stride;
     std::size_t elements = 0, max_degree = 0;
     std::vector<layer> layers;
-    //! Each column between iterations.
+    //! Each column between iterations. Their buffers come first, in order.
     std::vector<rotated_buffer> homes;
     //! For each layer, each of its vectors from last to first, and each edge.
     std::vector<uint32_t> reads, check_reads;

@@ -11,11 +11,13 @@
 #define HWY_TARGET_INCLUDE "ldpc/layered_decoder.cc"
 #include <hwy/foreach_target.h>
 
-#include "check_rules-inl.h"
+#include "frame_slots-inl.h"
+#include "layer_update-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::learnphy::HWY_NAMESPACE {
 
+//! Decodes the frames in `slots` at once.
 template <class Rule>
 class layered_lanes : public layered_decoder, layered_decoder::llr_sink
 {
@@ -26,55 +28,75 @@ class layered_lanes : public layered_decoder, layered_decoder::llr_sink
 
 public:
     layered_lanes(const circulant_graph& graph, const ldpc_decoding& decoding,
-                  std::size_t output_bits)
-        : d_plan(graph, width), d_decoding(decoding), d_bits(graph.columns * graph.size),
-          d_output_bits(output_bits), d_soft_bits(d_plan.elements),
-          d_check_to_variable(d_plan.reads.size() * width),
+                  std::size_t output_bits, unsigned slots)
+        : d_plan(graph, width, slots), d_decoding(decoding), d_slots(slots), d_size(graph.size),
+          d_bits(graph.columns * graph.size), d_output_bits(output_bits),
+          d_soft_bits(d_plan.elements + width), d_check_to_variable(d_plan.reads.size() * width),
           d_zero_messages(d_plan.max_degree * width),
           d_scratch(2 * d_plan.max_degree * Rule::scratch_vectors * width),
-          d_linear(d_bits + 2 * width), d_hard_bits(output_bits)
+          d_linear(d_bits + 2 * width),
+          d_one_frame(slots > 1 ? graph.columns * d_plan.stride / slots + 2 * width : 0),
+          d_hard_bits(output_bits)
     {
     }
 
     void decode(frame_io& io, std::size_t frames, bool with_extrinsic) override
     {
         const flush_subnormals guard;
-        const std::size_t batch = d_plan.across_frames ? width : 1;
         if (with_extrinsic) {
-            d_channel_llrs.resize(batch * d_bits);
+            d_channel_llrs.resize(d_slots * d_bits);
             d_llrs.resize(d_bits);
         }
-        for (std::size_t first = 0; first < frames; first += batch) {
-            const std::size_t count = std::min(batch, frames - first);
-            for (std::size_t lane = 0; lane < count; ++lane)
-                load(io, first + lane, lane, with_extrinsic);
-
-            // Each frame leaves at its own iteration, so it does not depend on its neighbours.
-            uint64_t busy = ~uint64_t(0) >> (64 - count);
-            for (int iteration = 1; busy; ++iteration) {
-                iterate(iteration == 1);
-                const bool is_last = iteration == d_decoding.iterations;
-                if (!is_last && !d_decoding.stop_early)
-                    continue;
-                const uint64_t failing = check_syndrome(busy);
-                const uint64_t finished = is_last ? busy : busy & ~failing;
-                for (std::size_t lane = 0; lane < count; ++lane)
-                    if (finished >> lane & 1)
-                        unload(io, first + lane, lane, {iteration, !(failing >> lane & 1)},
-                               with_extrinsic);
-                busy &= ~finished;
+        struct {
+            std::size_t frame;
+            int iterations;
+        } slots[width];
+        // Each frame leaves at its own iteration, so it does not depend on its neighbours, and the
+        // next takes its slot at once.
+        uint64_t busy = 0;
+        for (std::size_t next = 0; busy || next < frames;) {
+            uint64_t fresh = 0, at_limit = 0;
+            for (unsigned slot = 0; slot < d_slots; ++slot) {
+                if (!(busy >> slot & 1)) {
+                    if (next == frames)
+                        continue;
+                    load(io, next, slot, with_extrinsic);
+                    slots[slot] = {next++, 0};
+                    fresh |= uint64_t(1) << slot;
+                }
+                at_limit |= uint64_t(++slots[slot].iterations == d_decoding.iterations) << slot;
             }
+            if (busy && fresh)
+                keep_only_messages_of(busy);
+            // A layer of one vector waits for the last layer's stores, which unrolling only delays.
+            if (d_plan.vectors > 1 || d_plan.in_place)
+                iterate<Rule::gains_by_unrolling>(!busy);
+            else
+                iterate<false>(!busy);
+            busy |= fresh;
+            const uint64_t checked = d_decoding.stop_early ? busy : at_limit;
+            if (!checked)
+                continue;
+            const uint64_t failing = check_syndrome(checked);
+            const uint64_t finished = at_limit | (checked & ~failing);
+            for (uint64_t left = finished; left; left &= left - 1) {
+                const unsigned slot = __builtin_ctzll(left);
+                unload(io, slots[slot].frame, slot,
+                       {slots[slot].iterations, !(failing >> slot & 1)}, with_extrinsic);
+            }
+            busy &= ~finished;
         }
     }
 
 private:
-    //! Copies whole vectors, so it may write past `count`.
+    //! Copies whole vectors, so it may write past `count`. Wider ones would cross more cache lines.
     static HWY_INLINE void copy_over(const value* from, std::size_t count, value* to)
     {
+        const hn::CappedTag<value, 32 / sizeof(value)> copied;
         std::size_t i = 0;
         do
-            hn::StoreU(hn::LoadU(d, from + i), d, to + i);
-        while ((i += width) < count);
+            hn::StoreU(hn::LoadU(copied, from + i), copied, to + i);
+        while ((i += hn::Lanes(copied)) < count);
     }
 
     void put(std::size_t first, span<const float> llrs) override
@@ -94,119 +116,97 @@ private:
         std::fill_n(&d_linear[first], count, Rule::max_llr);
     }
 
-    void load(frame_io& io, std::size_t frame, std::size_t lane, bool keep)
+    void load(frame_io& io, std::size_t frame, unsigned slot, bool keep)
     {
         std::fill(d_linear.begin(), d_linear.end(), 0);
         io.fetch(frame, *this);
         if (keep)
-            std::copy_n(d_linear.data(), d_bits, &d_channel_llrs[lane * d_bits]);
+            std::copy_n(d_linear.data(), d_bits, &d_channel_llrs[slot * d_bits]);
         const value* column = d_linear.data();
-        value* soft_bits = d_soft_bits.data();
-        if (d_plan.across_frames) {
-            for (std::size_t bit = 0, count = d_bits; bit < count; ++bit)
-                soft_bits[bit * width + lane] = column[bit];
-            return;
-        }
-        const std::size_t size = d_plan.size;
+        if (d_plan.in_place)
+            return insert_frame(column, d_bits, d_slots, slot, d_soft_bits.data());
+
+        // Each column goes in its home's rotation, followed by its start for the reads that wrap.
+        value* const rotated = d_slots > 1 ? d_one_frame.data() : d_soft_bits.data();
+        const unsigned shift = __builtin_ctz(d_slots);
+        const std::size_t size = d_size, stride = d_plan.stride >> shift,
+                          wrap = std::min(size, width >> shift);
+        value* to = rotated;
         for (const auto home : d_plan.homes) {
-            value* to = soft_bits + home.offset;
-            copy_over(column + home.rotation, size - home.rotation, to);
-            copy_over(column, home.rotation, to + size - home.rotation);
-            column += size;
+            const std::size_t rotation = home.rotation >> shift, rest = rotation + wrap;
+            copy_over(column + rotation, size - rotation, to);
+            copy_over(column, std::min(rest, size), to + size - rotation);
+            if (rest > size)
+                copy_over(column, rest - size, to + 2 * size - rotation);
+            column += size, to += stride;
         }
-        for (const auto home : d_plan.homes)
-            copy_over(soft_bits + home.offset, 1, soft_bits + home.offset + size);
+        if (d_slots > 1)
+            insert_frame(rotated, to - rotated, d_slots, slot, d_soft_bits.data());
     }
 
-    void unload(frame_io& io, std::size_t frame, std::size_t lane, decode_status status, bool soft)
+    void unload(frame_io& io, std::size_t frame, unsigned slot, decode_status status, bool soft)
     {
-        const std::size_t count = soft ? d_bits : d_output_bits, size = d_plan.size;
-        const value* soft_bits = d_soft_bits.data();
+        const unsigned shift = __builtin_ctz(d_slots);
+        const std::size_t size = d_size, stride = d_plan.stride >> shift;
+        const std::size_t columns = ((soft ? d_bits : d_output_bits) + size - 1) / size;
+        const value* from = d_soft_bits.data();
         value* linear = d_linear.data();
-        if (d_plan.across_frames)
-            for (std::size_t bit = 0; bit < count; ++bit)
-                linear[bit] = soft_bits[bit * width + lane];
-        else
-            for (std::size_t column = 0; column * size < count; ++column) {
-                const auto home = d_plan.homes[column];
-                const value* from = soft_bits + home.offset;
-                copy_over(from + size - home.rotation, home.rotation, linear + column * size);
-                copy_over(from, size - home.rotation, linear + column * size + home.rotation);
+        if (d_plan.in_place)
+            extract_frame(from, columns, d_slots, slot, linear);
+        else {
+            if (d_slots > 1) {
+                extract_frame(from, columns * stride, d_slots, slot, d_one_frame.data());
+                from = d_one_frame.data();
             }
+            const auto* homes = d_plan.homes.data();
+            for (std::size_t column = 0; column < columns; ++column, from += stride) {
+                const std::size_t rotation = homes[column].rotation >> shift;
+                copy_over(from + size - rotation, rotation, linear + column * size);
+                copy_over(from, size - rotation, linear + column * size + rotation);
+            }
+        }
         std::transform(linear, linear + d_output_bits, d_hard_bits.data(),
                        [](value x) { return x < 0; });
         for (std::size_t bit = 0; soft && bit < d_bits; ++bit)
-            d_llrs[bit] = (d_channel_llrs[lane * d_bits + bit] - linear[bit]) * (1 / Rule::scale);
+            d_llrs[bit] = (d_channel_llrs[slot * d_bits + bit] - linear[bit]) * (1 / Rule::scale);
         io.deliver(frame, d_hard_bits.data(), soft ? d_llrs.data() : nullptr, status);
     }
 
-    template <bool Wraps>
-    struct edge_access {
-        const value* soft_bits;
-        value *first_copy, *second_copy;
-        const uint32_t *reads, *writes;
-
-        HWY_INLINE vector read(unsigned edge) const
-        {
-            return hn::LoadU(d, soft_bits + reads[edge]);
-        }
-        HWY_INLINE void write(unsigned edge, vector soft_bit) const
-        {
-            const std::size_t buffer = writes[edge];
-            hn::Store(soft_bit, d, first_copy + buffer);
-            if (Wraps)
-                hn::StoreU(soft_bit, d, second_copy + buffer);
-        }
-    };
-
-    struct cursor {
-        const uint32_t *reads, *writes;
-        vector* messages;
-    };
+    void keep_only_messages_of(uint64_t slots)
+    {
+        for (unsigned filled = d_slots; filled < width; filled *= 2)
+            slots |= slots << filled;
+        const auto kept =
+            hn::VecFromMask(d, hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(&slots)));
+        value* const end = d_check_to_variable.data() + d_check_to_variable.size();
+        for (value* at = d_check_to_variable.data(); at != end; at += width)
+            hn::Store(hn::And(hn::Load(d, at), kept), d, at);
+    }
 
     //! The first iteration reads its old check-to-variable messages from one vector of zeros for
     //! each edge, which saves clearing them all.
-    HWY_INLINE void update_layer(unsigned degree, bool is_first, cursor& at)
+    template <bool MayUnroll>
+    HWY_NOINLINE HWY_FLATTEN void iterate(bool is_first)
     {
-        const auto old_messages =
-            [&, zeros = reinterpret_cast<const vector*>(d_zero_messages.data())](
-                const vector* messages) { return is_first ? zeros : messages; };
-        vector* scratch = reinterpret_cast<vector*>(d_scratch.data());
-        vector* next_scratch = scratch + degree * Rule::scratch_vectors;
-        value* const soft_bits = d_soft_bits.data();
-        const std::size_t wrap = d_plan.across_frames ? 0 : d_plan.size;
-
-        // Backwards, so that the copy of the first vector covers what the last one spills. The loop
-        // is software-pipelined: the next vector's variable-to-check half runs before this one's
-        // check-to-variable half, which hides the latency between the two.
-        edge_access<false> edges{soft_bits, soft_bits + (d_plan.vectors - 1) * width, nullptr,
-                                 at.reads, at.writes};
-        vector* messages = at.messages;
-        auto check = Rule::variable_to_check(degree, old_messages(messages), scratch, edges);
-        while (edges.first_copy != soft_bits) {
-            const edge_access<false> next{soft_bits, edges.first_copy - width, nullptr,
-                                          edges.reads + degree, edges.writes};
-            const auto next_check = Rule::variable_to_check(degree, old_messages(messages + degree),
-                                                            next_scratch, next);
-            Rule::check_to_variable(check, degree, old_messages(messages), messages, scratch,
-                                    edges);
-            std::swap(scratch, next_scratch);
-            check = next_check, edges = next, messages += degree;
-        }
-        Rule::check_to_variable(
-            check, degree, old_messages(messages), messages, scratch,
-            edge_access<true>{soft_bits, soft_bits, soft_bits + wrap, edges.reads, edges.writes});
-        at = {edges.reads + degree, edges.writes + degree, messages + degree};
-    }
-
-    HWY_NOINLINE void iterate(bool is_first)
-    {
-        cursor at{d_plan.reads.data(), d_plan.writes.data(),
-                  reinterpret_cast<vector*>(d_check_to_variable.data())};
+        const std::size_t vectors = d_plan.vectors, wrap = d_plan.in_place ? 0 : d_plan.size;
+        const auto zeros = reinterpret_cast<const vector*>(d_zero_messages.data());
+        const auto scratch = reinterpret_cast<vector*>(d_scratch.data());
+        check_cursor<Rule> at{d_soft_bits.data(),
+                              d_soft_bits.data() + (vectors - 1) * width,
+                              d_plan.reads.data(),
+                              d_plan.writes.data(),
+                              reinterpret_cast<vector*>(d_check_to_variable.data()),
+                              zeros,
+                              is_first,
+                              0};
         for (const auto& layer : d_plan.layers) {
             const value masked =
                 layer.missing ? exchange(layer.missing->updating, Rule::max_llr) : 0;
-            update_layer(layer.degree, is_first, at);
+            at.edges = layer.degree;
+            at.old_messages = is_first ? zeros : at.messages;
+            update_layer<MayUnroll>(at, wrap, scratch);
+            at.reads += vectors * at.edges, at.messages += vectors * at.edges;
+            at.writes += at.edges;
             if (layer.missing) {
                 exchange(layer.missing->updating, masked);
                 exchange(layer.missing->written, masked);
@@ -240,7 +240,7 @@ private:
             }
             hn::Store(soft_bit, d, column + start);
         }
-        copy_over(column, 1, column + size);
+        hn::StoreU(hn::Load(d, column), d, column + size);
     }
 
     //! The syndrome check: those frames of `busy` with an unsatisfied check, or with a soft bit of
@@ -256,21 +256,27 @@ private:
             const value masked =
                 layer.missing ? exchange(layer.missing->checking, Rule::max_llr) : 0;
             for (std::size_t v = 0; v < d_plan.vectors; ++v) {
-                auto syndrome = hn::FirstN(d, 0), erased = syndrome;
-                for (unsigned e = 0; e < layer.degree; ++e) {
+                vector parity = hn::LoadU(d, soft_bits + *reads++), least = parity;
+                for (unsigned e = 1; e < layer.degree; ++e) {
                     const vector soft_bit = hn::LoadU(d, soft_bits + *reads++);
-                    syndrome = hn::Xor(syndrome, hn::Lt(soft_bit, hn::Zero(d)));
-                    erased = hn::Or(erased, hn::Eq(soft_bit, hn::Zero(d)));
+                    parity = hn::Xor(parity, soft_bit);
+                    least = Rule::either_zero(least, soft_bit);
                 }
-                syndrome = hn::Or(syndrome, erased);
+                const auto syndrome = hn::Or(Rule::is_negative(parity), hn::Eq(least, hn::Zero(d)));
                 failing = hn::Or(failing, v == 0 ? hn::And(syndrome, in_last_vector) : syndrome);
             }
             if (layer.missing)
                 exchange(layer.missing->checking, masked);
+            if (hn::AllFalse(d, failing))
+                continue;
+            if (d_slots == 1)
+                return busy;
             uint8_t bytes[8] = {};
             hn::StoreMaskBits(d, failing, bytes);
             std::memcpy(&frames, bytes, sizeof frames);
-            frames = d_plan.across_frames ? frames & busy : frames != 0;
+            for (unsigned half = width / 2; half >= d_slots; half /= 2)
+                frames |= frames >> half;
+            frames &= busy;
             if (frames == busy)
                 break;
         }
@@ -279,19 +285,25 @@ private:
 
     const layer_plan d_plan;
     const ldpc_decoding d_decoding;
-    const std::size_t d_bits, d_output_bits;
+    const unsigned d_slots;
+    const std::size_t d_size, d_bits, d_output_bits;
     aligned_vector<value> d_soft_bits, d_check_to_variable, d_zero_messages, d_scratch, d_linear,
-        d_channel_llrs;
+        d_one_frame, d_channel_llrs;
     aligned_vector<float> d_llrs;
     std::vector<uint8_t> d_hard_bits;
 };
 
 layered_decoder* new_layered_decoder(const circulant_graph& graph, const ldpc_decoding& decoding,
-                                     std::size_t output_bits)
+                                     std::size_t output_bits, unsigned slots)
 {
     if (decoding.rule == ldpc_rule::min_sum)
-        return new layered_lanes<min_sum_rule>(graph, decoding, output_bits);
-    return new layered_lanes<sum_product_rule>(graph, decoding, output_bits);
+        return new layered_lanes<min_sum_rule>(graph, decoding, output_bits, slots);
+    return new layered_lanes<sum_product_rule>(graph, decoding, output_bits, slots);
+}
+
+unsigned lanes_of_rule(ldpc_rule rule)
+{
+    return rule == ldpc_rule::min_sum ? hn::MaxLanes(min_sum_rule::tag()) : lanes;
 }
 
 } // namespace gr::learnphy::HWY_NAMESPACE
@@ -301,13 +313,20 @@ HWY_AFTER_NAMESPACE();
 namespace gr::learnphy {
 
 HWY_EXPORT(new_layered_decoder);
+HWY_EXPORT(lanes_of_rule);
 
-std::unique_ptr<layered_decoder> layered_decoder::make(const circulant_graph& graph,
-                                                       const ldpc_decoding& decoding,
-                                                       std::size_t output_bits, simd_target target)
+unsigned layered_decoder::lane_count(ldpc_rule rule, simd_target target)
+{
+    return LEARNPHY_ON(target, lanes_of_rule)(rule);
+}
+
+std::unique_ptr<layered_decoder> layered_decoder::with_slots(const circulant_graph& graph,
+                                                             const ldpc_decoding& decoding,
+                                                             std::size_t output_bits,
+                                                             simd_target target, unsigned slots)
 {
     return std::unique_ptr<layered_decoder>(
-        LEARNPHY_ON(target, new_layered_decoder)(graph, decoding, output_bits));
+        LEARNPHY_ON(target, new_layered_decoder)(graph, decoding, output_bits, slots));
 }
 
 } // namespace gr::learnphy

@@ -32,13 +32,23 @@ public:
         ~frame_io() = default;
     };
 
-    //! Only the first `output_bits` are decided.
+    //! Only the first `output_bits` are decided. Each call packs as many frames into its vectors as
+    //! is fastest, which does not change the results.
     static std::unique_ptr<layered_decoder> make(const circulant_graph& graph,
                                                  const ldpc_decoding& decoding,
                                                  std::size_t output_bits, simd_target target);
     virtual ~layered_decoder() = default;
 
     virtual void decode(frame_io& io, std::size_t frames, bool with_extrinsic) = 0;
+
+protected:
+    static unsigned lane_count(ldpc_rule rule, simd_target target);
+
+    //! A decoder that always packs `slots` frames, within the limits that layer_plan gives.
+    static std::unique_ptr<layered_decoder> with_slots(const circulant_graph& graph,
+                                                       const ldpc_decoding& decoding,
+                                                       std::size_t output_bits, simd_target target,
+                                                       unsigned slots);
 };
 
 } // namespace gr::learnphy
