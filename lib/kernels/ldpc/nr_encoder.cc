@@ -17,7 +17,7 @@ namespace gr::learnphy::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 //! Whole vectors are stored, from left to right, so that each store covers the last one's spill.
-void run_encoder(nr_encoder::program& self, const uint8_t* message)
+void run_encoder(nr_encoder::program& self, span<const uint8_t> head, span<const uint8_t> tail)
 {
     const hn::ScalableTag<uint8_t> d;
     const std::size_t size = self.size, stride = self.stride, width = hn::Lanes(d);
@@ -31,7 +31,9 @@ void run_encoder(nr_encoder::program& self, const uint8_t* message)
         copy(from, doubled + column * stride + size);
     };
 
-    std::transform(message, message + self.k, word, [](uint8_t bit) { return bit & 1; });
+    const auto lowest = [](uint8_t bit) { return bit & 1; };
+    std::transform(head.begin(), head.end(), word, lowest);
+    std::transform(tail.begin(), tail.end(), word + head.size(), lowest);
     for (std::size_t column = 0; column * size < self.k; ++column)
         store_doubled(word + column * size, column);
 
@@ -110,9 +112,9 @@ void nr_encoder::add_step(uint32_t column, uint32_t shift, const std::vector<cir
                                     (term.shift + size - shift) % size);
 }
 
-const uint8_t* nr_encoder::encode(const uint8_t* message)
+const uint8_t* nr_encoder::encode(span<const uint8_t> head, span<const uint8_t> tail)
 {
-    LEARNPHY_ON(d_target, run_encoder)(d_program, message);
+    LEARNPHY_ON(d_target, run_encoder)(d_program, head, tail);
     return d_program.word.data();
 }
 

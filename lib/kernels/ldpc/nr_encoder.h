@@ -4,14 +4,24 @@
 
 namespace gr::learnphy {
 
+//! A code block that takes its message in two parts, so that a CRC follows the data with no copy.
+//! The caller keeps threads apart.
+struct split_encoding {
+    virtual void encode_parts(span<const uint8_t> head, span<const uint8_t> tail,
+                              uint8_t* codeword) = 0;
+
+protected:
+    ~split_encoding() = default;
+};
+
 //! Works out the parity columns that one transmission needs.
 class nr_encoder
 {
 public:
     nr_encoder(const nr_layout& layout, simd_target target);
 
-    //! The lifted codeword, valid until the next call.
-    const uint8_t* encode(const uint8_t* message);
+    //! The lifted codeword, valid until the next call. The message is `head` and then `tail`.
+    const uint8_t* encode(span<const uint8_t> head, span<const uint8_t> tail);
 
     //! A column is the XOR of rotated columns. Each is kept twice over, so a rotation is an offset.
     struct program {

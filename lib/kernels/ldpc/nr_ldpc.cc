@@ -46,7 +46,10 @@ void interleave(const T* from, std::size_t size, std::size_t row_count, T* to)
     });
 }
 
-class nr_ldpc_impl : public nr_ldpc, public resizable, layered_decoder::frame_io
+class nr_ldpc_impl : public nr_ldpc,
+                     public resizable,
+                     public split_encoding,
+                     layered_decoder::frame_io
 {
 public:
     nr_ldpc_impl(const nr_ldpc_config& config, simd_target target)
@@ -166,7 +169,13 @@ private:
 
     void encode_frame(const uint8_t* message, uint8_t* codeword) override
     {
-        rate_match(d_encoder.encode(message), d_selected_bits, codeword);
+        encode_parts({message, k()}, {}, codeword);
+    }
+
+    void encode_parts(span<const uint8_t> head, span<const uint8_t> tail,
+                      uint8_t* codeword) override
+    {
+        rate_match(d_encoder.encode(head, tail), d_selected_bits, codeword);
     }
 
     void decode_frames(const decode_job& job) override

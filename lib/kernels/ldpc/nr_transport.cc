@@ -3,7 +3,7 @@
 #include "../common/checks.h"
 #include "../common/crc.h"
 #include "../common/resizing.h"
-#include "nr_layout.h"
+#include "nr_encoder.h"
 
 #include <algorithm>
 
@@ -12,6 +12,8 @@ namespace {
 
 //! The largest transport block of four layers, and more bits than a slot can carry.
 constexpr std::size_t max_k = 1277992, max_n = 1 << 22;
+//! The last code block ends with two CRCs of 24 bits.
+constexpr std::size_t max_crc_bits = 48;
 
 //! Sections 7.2.1, 7.2.2 and 5.2.2.
 struct segmentation {
@@ -57,8 +59,7 @@ class nr_transport_impl : public nr_transport, public resizable
 {
 public:
     nr_transport_impl(const nr_transport_config& config, simd_target target)
-        : d_config(config), d_parts(checked_segmentation(config)), d_target(target),
-          d_block(d_parts.block_bits)
+        : d_config(config), d_parts(checked_segmentation(config)), d_target(target)
     {
         // Section 5.4.2.1: the last blocks take the symbols that do not divide evenly.
         const std::size_t unit = config.interleaver_bits * config.layers, blocks = d_parts.blocks;
@@ -154,19 +155,21 @@ private:
         const crc &outer = d_parts.outer, &inner = crc::crc24b();
         uint32_t outer_state = 0;
         std::size_t block = 0;
-        for (const auto& [code, count] : d_groups)
+        for (const auto& [code, count] : d_groups) {
+            auto& encoder = dynamic_cast<split_encoding&>(*code);
             for (std::size_t i = 0; i < count; ++i, ++block, codeword += code->n()) {
                 const span<const uint8_t> bits(message + block * d_parts.share,
                                                message_bits(block));
-                uint8_t* const end = std::copy(bits.begin(), bits.end(), d_block.data());
                 const uint32_t inner_state = add_block(bits, outer_state);
-                if (bits.size() < d_parts.share)
-                    outer.write(outer_state, end);
+                uint8_t crcs[max_crc_bits];
+                const std::size_t outer_bits = d_parts.share - bits.size();
+                if (outer_bits > 0)
+                    outer.write(outer_state, crcs);
                 if (d_parts.blocks > 1)
-                    inner.write(inner.update({end, d_parts.share - bits.size()}, inner_state),
-                                &d_block[d_parts.share]);
-                code->encode(d_block, {codeword, code->n()});
+                    inner.write(inner.update({crcs, outer_bits}, inner_state), crcs + outer_bits);
+                encoder.encode_parts(bits, {crcs, d_parts.block_bits - bits.size()}, codeword);
             }
+        }
     }
 
     void decode_checked(span<const float> input, bool is_combined, span<uint8_t> messages,
@@ -251,7 +254,7 @@ private:
     const segmentation d_parts;
     const simd_target d_target;
     std::vector<group> d_groups;
-    std::vector<uint8_t> d_block, d_decoded;
+    std::vector<uint8_t> d_decoded;
     std::vector<decode_status> d_status;
 };
 
