@@ -87,6 +87,22 @@ class constellation:
         /,
     ) -> _Floats: ...
 
+class demapper_features(_Enum):
+    equalised: ClassVar[demapper_features]
+    likelihoods: ClassVar[demapper_features]
+
+class neural_demapper:
+    def __init__(
+        self,
+        points: constellation,
+        features: demapper_features,
+        layers: Sequence[tuple[ArrayLike, ArrayLike]],
+        /,
+    ) -> None: ...
+    def demap(
+        self, symbols: ArrayLike, noise_var: float, gains: ArrayLike | None, /
+    ) -> _Floats: ...
+
 class disturbance(_Enum):
     gaussian: ClassVar[disturbance]
     student_t: ClassVar[disturbance]

@@ -97,7 +97,7 @@ def test_a_last_partial_frame_is_padded(rng):
     assert np.array_equal(through(learnphy.encoder(code), [bits], "B"), expected.ravel())
 
 
-@pytest.mark.parametrize("mod", ["ae8", pytest.param("ae8:demapper=neural", marks=needs_torch)])
+@pytest.mark.parametrize("mod", ["ae8", "ae8:demapper=neural"])
 def test_tags_stay_on_their_frames(mod, rng):
     flowgraph, sink = gr.top_block(), sink_of("B")
     source = source_of(random_bits(rng, 900 * 497), [tag(497 * i, "frame", i) for i in range(900)])

@@ -14,7 +14,6 @@ from support import (
     bpsk_llrs,
     gaussian,
     messages_from,
-    needs_torch,
     with_noise,
 )
 
@@ -49,7 +48,7 @@ LINKS = [
     ("gaussian:k=4", None),
     ("turbo-lte:k=1024", None),
     (MATRIX, None),
-    pytest.param("nr-ldpc", "ae8:demapper=neural", marks=needs_torch),
+    ("nr-ldpc", "ae8:demapper=neural"),
 ]
 
 

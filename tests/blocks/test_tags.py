@@ -7,7 +7,6 @@ from support import (
     bpsk_llrs,
     gaussian,
     length_tags,
-    needs_torch,
     random_bits,
     tag,
     through,
@@ -21,7 +20,7 @@ LINKS = [
     (CODE, "qam16", 1),
     (CODE, "qam16", 2),
     ("turboae", None, 1),
-    pytest.param(CODE, "ae8:demapper=neural", 1, marks=needs_torch),
+    (CODE, "ae8:demapper=neural", 1),
 ]
 
 

@@ -55,7 +55,7 @@ def test_an_estimate_costs_under_015_db(code, mod, snr, fades, rng):
         ("nr-ldpc", "qam16", 1),
         ("nr-ldpc", "qam16", 2),
         ("turboae", None, 1),
-        pytest.param("nr-ldpc", "ae16:demapper=neural", 1, marks=needs_torch),
+        ("nr-ldpc", "ae16:demapper=neural", 1),
         pytest.param("gaussian:decoder=neural", None, 1, marks=needs_torch),
     ],
 )

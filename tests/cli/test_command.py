@@ -166,9 +166,12 @@ def test_importing_loads_nothing_optional():
     assert not {"torch", "matplotlib", "scipy", "click", "rich", "safetensors"} & set(loaded)
 
 
-def test_without_torch_only_the_networks_are_missing(tmp_path):
+def test_without_torch_only_training_and_some_networks_are_missing(tmp_path):
     options = {"cwd": tmp_path, "env": without("torch", tmp_path)}
     assert "pip install torch" in learnphy("demo", **options).stdout
     assert "pip install torch" in learnphy("train", status=2, **options).stderr
-    neural = learnphy("sim", "--snr", 5, "--mod", "ae8:demapper=neural", status=2, **options)
+    (tmp_path / "in").write_bytes(bytes(range(256)))
+    learnphy("send", "in", "-o", "out", "--mod", "ae8:demapper=neural", **options)
+    assert (tmp_path / "out").read_bytes() == bytes(range(256))
+    neural = learnphy("sim", "--snr", 5, "--code", "gam:decoder=neural", status=2, **options)
     assert "pip install torch" in neural.stderr

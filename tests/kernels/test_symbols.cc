@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include "../../lib/kernels/mapping/neural_demapper.h"
+
 #include <doctest.h>
 #include <gnuradio/learnphy/burst.h>
 #include <gnuradio/learnphy/channel.h>
@@ -36,6 +38,34 @@ double brute_force_llr(const std::vector<complex>& points, complex y, complex ga
 }
 
 } // namespace
+
+TEST_CASE("a network that is made by hand gives the LLRs of QPSK")
+{
+    // An LLR is -2 sqrt(2) y h* / N0, and x = relu(x) - relu(-x). The fifth unit is never used.
+    const float a = std::sqrt(0.5f), g = 4 * a;
+    const std::vector<neural_demapper::layer> layers{
+        {{1, 0, 0, -1, 0, 0, 0, 1, 0, 0, -1, 0, 1, 1, 1}, {0, 0, 0, 0, 1}},
+        {{-g, g, 0, 0, 0, 0, 0, -g, g, 0}, {0, 0}}};
+    const auto y = with_noise(std::vector<complex>(101), 1), gains = with_noise(y, 1, 2);
+    FOR_EACH_TARGET(target)
+    {
+        const constellation qpsk({{a, a}, {a, -a}, {-a, a}, {-a, -a}}, soft_rule::exact, target);
+        std::vector<float> expected(2 * y.size()), llrs(expected.size());
+        qpsk.demap({y, 0.5f, gains}, 2, expected);
+        neural_demapper(qpsk, demapper_features::equalised, layers, target)
+            .demap({y, 0.5f, gains}, llrs);
+        for (std::size_t i = 0; i < llrs.size(); ++i)
+            REQUIRE(llrs[i] == doctest::Approx(expected[i]).epsilon(1e-3));
+
+        // Summing the features of the points that have a 1, less the others, gives the sign.
+        neural_demapper(qpsk, demapper_features::likelihoods,
+                        {{{-1, -1, 1, 1, -1, 1, -1, 1}, {0, 0}}}, target)
+            .demap({y, 0.5f, gains}, llrs);
+        for (std::size_t i = 0; i < llrs.size(); ++i)
+            REQUIRE(llrs[i] * expected[i] > 0);
+        CHECK_THROWS(neural_demapper(qpsk, demapper_features::likelihoods, layers, target));
+    }
+}
 
 TEST_CASE("the demapper agrees with brute force")
 {

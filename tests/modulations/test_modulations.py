@@ -7,7 +7,7 @@ from gnuradio.learnphy.registry import MODULATIONS
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
-from support import EXTREMES, gaussian, needs_torch, random_bits, with_noise
+from support import EXTREMES, gaussian, random_bits, with_noise
 
 NAMES = [name for name in MODULATIONS.families if name not in ("file", "python")]
 
@@ -75,9 +75,7 @@ def test_demapper_equals_the_definition(count, snr_db, simd, rng):
         np.testing.assert_allclose(mod.demap(y, noise_var, h, prior=prior), expected, **close)
 
 
-@pytest.mark.parametrize(
-    "demapper", ["exact", "max-log", pytest.param("neural", marks=needs_torch)]
-)
+@pytest.mark.parametrize("demapper", ["exact", "max-log", "neural"])
 def test_extreme_input_gives_finite_llrs(demapper, simd, rng):
     mod = learnphy.modulation("ae8", demapper=demapper)
     wild = rng.choice(EXTREMES, (2, 1000)).view(np.complex64)

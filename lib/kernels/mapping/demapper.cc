@@ -8,14 +8,13 @@
 #include <hwy/foreach_target.h>
 
 #include "../common/semiring-inl.h"
+#include "symbol_lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::learnphy::HWY_NAMESPACE {
 
 constexpr unsigned max_bits = 10;
 static_assert(1 << max_bits == constellation::max_points);
-//! Keeps 1 / N0 finite on a noiseless channel.
-constexpr float min_noise_var = 1e-20f;
 
 /*!
  * Demaps a group of vectors of symbols, one stage at a time, since a single vector would be one
@@ -28,7 +27,7 @@ class symbol_lanes
 {
 public:
     explicit symbol_lanes(const demap_job& job)
-        : d_job(job), d_precision(1 / std::max(job.received.noise_var, min_noise_var))
+        : d_job(job), d_precision(precision_of(job.received.noise_var))
     {
         for (std::size_t label = 0; label < count(); ++label)
             d_energies[label] = power(job.points[label]);
@@ -49,7 +48,8 @@ public:
         };
         for (std::size_t i = 0; i < whole; i += group * lanes)
             demap(std::min(group, (whole - i) / lanes), symbols + 2 * i, at(gains, 2 * i),
-                  at(d_job.prior, width() * i), d_job.llrs + width() * i);
+                  at(d_job.prior, width() * i), d_job.llrs + width() * i,
+                  i + 2 * group * lanes <= whole ? symbols + 2 * (i + group * lanes) : nullptr);
         if (whole == total)
             return;
 
@@ -76,12 +76,15 @@ private:
     HWY_INLINE std::size_t count() const { return std::size_t(1) << bits(); }
 
     HWY_NOINLINE void demap(std::size_t vectors, const float* symbols, const float* gains,
-                            const float* prior, float* out)
+                            const float* prior, float* out, const float* next_symbols = nullptr)
     {
         const std::size_t sets = Axes * vectors, llr_count = sets * bits();
-        for (std::size_t v = 0; v < vectors; ++v)
+        for (std::size_t v = 0; v < vectors; ++v) {
+            prefetch(next_symbols ? next_symbols + 2 * lanes * v : nullptr,
+                     out + width() * lanes * v);
             log_likelihoods(symbols + 2 * lanes * v, gains ? gains + 2 * lanes * v : nullptr,
                             d_metrics + v * Axes * count());
+        }
         for (std::size_t set = 0; prior && set < sets; ++set)
             add_prior(prior + set / Axes * width() * lanes + set % Axes, d_priors + set * bits(),
                       d_metrics + set * count());
@@ -97,38 +100,28 @@ private:
             interleave(d_llrs + i, out + i * lanes);
     }
 
-    //! ln p(y | x) = (2 Re(y h* x*) - |h|^2 |x|^2) / N0, less a term that all points share.
     HWY_INLINE void log_likelihoods(const float* symbols, const float* gains, floats* metrics)
     {
-        floats real, imag, gain_power = splat(1);
-        hn::LoadInterleaved2(df, symbols, real, imag);
-        if (gains) {
-            floats gain_real, gain_imag;
-            hn::LoadInterleaved2(df, gains, gain_real, gain_imag);
-            const floats matched = hn::MulAdd(real, gain_real, hn::Mul(imag, gain_imag));
-            imag = hn::NegMulAdd(real, gain_imag, hn::Mul(imag, gain_real));
-            real = matched;
-            gain_power = hn::MulAdd(gain_real, gain_real, hn::Mul(gain_imag, gain_imag));
-        }
-        real = hn::Mul(real, splat(2 * d_precision));
-        imag = hn::Mul(imag, splat(2 * d_precision));
-        floats snr = hn::Mul(gain_power, splat(d_precision));
-        const floats magnitude = hn::Add(hn::Add(hn::Abs(real), hn::Abs(imag)), snr);
-        const auto usable = hn::Lt(magnitude, splat(1e30f)); // false for NaN too
-        real = hn::IfThenElseZero(usable, real);
-        imag = hn::IfThenElseZero(usable, imag);
-        snr = hn::IfThenElseZero(usable, snr);
-        for (std::size_t label = 0; label < count(); ++label) {
-            const floats point_real = splat(d_job.points[label].real());
-            const floats energy_term = hn::Mul(snr, splat(d_energies[label]));
+        const matched_symbols y(symbols, gains, d_precision);
+        for (std::size_t label = 0; label < count(); ++label)
             if constexpr (Axes == 2) {
-                metrics[label] = hn::MulSub(real, point_real, energy_term);
-                metrics[count() + label] = hn::MulSub(imag, point_real, energy_term);
+                const floats level = splat(d_job.points[label].real());
+                const floats energy_term = hn::Mul(y.snr, splat(d_energies[label]));
+                metrics[label] = hn::MulSub(y.real, level, energy_term);
+                metrics[count() + label] = hn::MulSub(y.imag, level, energy_term);
             } else
-                metrics[label] =
-                    hn::MulAdd(real, point_real,
-                               hn::MulSub(imag, splat(d_job.points[label].imag()), energy_term));
-        }
+                metrics[label] = y.log_likelihood(d_job.points[label], d_energies[label]);
+    }
+
+    //! In a flowgraph the streams come from another core's cache. Fetching the next group's symbols
+    //! and the place of this group's LLRs hides that behind the arithmetic.
+    HWY_INLINE void prefetch(const float* next_symbols, float* out) const
+    {
+        constexpr std::size_t line = 64 / sizeof(float);
+        for (std::size_t i = 0; i < 2 * lanes && next_symbols; i += line)
+            __builtin_prefetch(next_symbols + i);
+        for (std::size_t i = 0; i < width() * lanes; i += line)
+            __builtin_prefetch(out + i, 1);
     }
 
     //! Adds the a-priori LLRs. Clipping them keeps the precision of the extrinsic LLR, from which
@@ -216,19 +209,9 @@ private:
 
     HWY_INLINE void interleave(const floats* llrs, float* out) const
     {
-        const auto of = [&](unsigned bit) { return llrs[bit % Axes * bits() + bit / Axes]; };
-        if (width() == 2)
-            return hn::StoreInterleaved2(of(0), of(1), df, out);
-        if (width() == 3)
-            return hn::StoreInterleaved3(of(0), of(1), of(2), df, out);
-        if (width() == 4)
-            return hn::StoreInterleaved4(of(0), of(1), of(2), of(3), df, out);
-        for (unsigned bit = 0; bit < width(); ++bit) {
-            HWY_ALIGN float column[lanes];
-            hn::Store(of(bit), df, column);
-            for (std::size_t lane = 0; lane < lanes; ++lane)
-                out[lane * width() + bit] = column[lane];
-        }
+        const auto of = [&](unsigned bit)
+                            HWY_ATTR { return llrs[bit % Axes * bits() + bit / Axes]; };
+        store_llrs(width(), of, out);
     }
 
     const demap_job d_job;

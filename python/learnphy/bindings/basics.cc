@@ -1,5 +1,7 @@
 #include "status.h"
 
+#include "kernels/mapping/neural_demapper.h"
+
 #include <gnuradio/learnphy/channel.h>
 #include <gnuradio/learnphy/codec.h>
 #include <gnuradio/learnphy/constellation.h>
@@ -115,6 +117,30 @@ void bind_symbols(py::module& module)
         });
 }
 
+void bind_neural_demapper(py::module& module)
+{
+    using layer_arrays = std::vector<std::pair<input<float>, input<float>>>;
+    py::enum_<demapper_features>(module, "demapper_features")
+        .value("equalised", demapper_features::equalised)
+        .value("likelihoods", demapper_features::likelihoods);
+    py::class_<neural_demapper>(module, "neural_demapper")
+        .def(py::init([](const constellation& points, demapper_features features,
+                         const layer_arrays& arrays) {
+            std::vector<neural_demapper::layer> layers;
+            for (const auto& [weights, biases] : arrays)
+                layers.push_back({{weights.data(), weights.data() + weights.size()},
+                                  {biases.data(), biases.data() + biases.size()}});
+            return neural_demapper(points, features, layers);
+        }))
+        .def("demap", [](const neural_demapper& self, const input<complex>& symbols,
+                         float noise_var, const std::optional<input<complex>>& gains) {
+            output<float> llrs(symbols.size() * self.bits_per_symbol());
+            const observation received{view(symbols), noise_var, view(gains)};
+            without_gil([&] { self.demap(received, llrs.span); });
+            return llrs.array;
+        });
+}
+
 //! Each XOR waits one cycle for the last. Virtual machines often have no counter of cycles.
 double clock_hertz()
 {
@@ -144,4 +170,5 @@ void bind_basics(py::module& module)
     bind_random(module);
     bind_codec(module);
     bind_symbols(module);
+    bind_neural_demapper(module);
 }

@@ -15,7 +15,7 @@ from ..native import lib
 from ..registry import ChannelSource, CodeSource, ModulationSource
 from .arguments import MAX_FRAME_BITS, checked_frame_bits, following_tags, number_or_auto
 from .impairment_blocks import SampleChannel
-from .torch_blocks import torch_decoder, torch_demapper, torch_encoder
+from .torch_blocks import NetworkDemapper, torch_decoder, torch_encoder
 from .user_blocks import UserChannelBlock, UserDecoder, UserEncoder, codec_for_wrappers
 
 
@@ -206,9 +206,8 @@ def soft_demapper(
     """
     built = registry.modulation(mod)
     if built.demapper == "neural":
-        return torch_demapper(
-            built, noise_var, frame_bits, sync_tag=sync_tag, length_tag=length_tag
-        )
+        name = "learnphy_soft_demapper"
+        return NetworkDemapper(name, built, noise_var, frame_bits, sync_tag, length_tag)
     block = _with_noise_var(
         lib.soft_demapper_cf, built.kernel, noise_var, checked_frame_bits(frame_bits)
     )

@@ -7,13 +7,11 @@ from gnuradio import gr
 
 from ..core.arrays import Array
 from ..links import Link, link
-from ..modulations.base import NetworkModulation
 from ..registry import CodeSource, ModulationSource, is_given
 from . import compiled
 from .arguments import following_tags
 from .python_block import Chain
 from .receiving_block import ReceivingBlock
-from .torch_blocks import torch_mapper
 
 
 def as_link(code: CodeSource | Link, mod: ModulationSource | None, demap_rounds: int = 1) -> Link:
@@ -74,9 +72,7 @@ class transmitter(_LinkEnd):
         code, points = self.link.code, self.link.modulation
         if points is None:
             return [compiled.symbol_encoder(code)]
-        has_network = isinstance(points, NetworkModulation) and points.has_mapper_network
-        mapper = torch_mapper if has_network else compiled.mapper
-        return [compiled.encoder(code), mapper(points, code.n)]
+        return [compiled.encoder(code), compiled.mapper(points, code.n)]
 
 
 class receiver(_LinkEnd):

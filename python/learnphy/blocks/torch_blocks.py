@@ -8,6 +8,7 @@ from .. import registry
 from ..codes.symbol_code import SymbolCode
 from ..core import specs
 from ..core.arrays import Array
+from ..modulations.base import Modulation, NetworkModulation
 from ..registry import CodeSource, ModulationSource
 from .arguments import checked_frame_bits, following_tags
 from .python_block import TRANSMITTER_ITEMS, FrameBlock
@@ -23,12 +24,11 @@ def _leaves_open(kind: specs.Kind, spec: Any, key: str) -> bool:
 
 
 def _neural(mod: ModulationSource) -> Any:
-    if _leaves_open(registry.MODULATIONS, mod, "demapper"):
-        return registry.modulation(mod, demapper="neural")
-    built = registry.modulation(mod)
+    is_open = _leaves_open(registry.MODULATIONS, mod, "demapper")
+    built = registry.modulation(mod, demapper="neural") if is_open else registry.modulation(mod)
     if built.demapper != "neural":
         raise ValueError(f"a torch block needs demapper=neural, but {built} has {built.demapper}")
-    return built
+    return built.for_torch_blocks() if isinstance(built, NetworkModulation) else built
 
 
 class torch_mapper(FrameBlock):
@@ -50,7 +50,30 @@ class torch_mapper(FrameBlock):
         return self._modulation.map_with_network(frames[0] & 1)
 
 
-class torch_demapper(ReceivingBlock):
+class NetworkDemapper(ReceivingBlock):
+    """Hosts a modulation's own demapper, whatever runs it."""
+
+    def __init__(
+        self,
+        name: str,
+        built: Modulation,
+        noise_var: float | str,
+        frame_bits: int,
+        sync_tag: str,
+        length_tag: str,
+    ) -> None:
+        if sync_tag and not frame_bits:
+            raise ValueError("sync_tag needs frame_bits, to know where a frame ends")
+        bits = checked_frame_bits(frame_bits) or built.bits_per_symbol
+        super().__init__(name, np.float32, built.frame_symbols(bits), bits, noise_var, built)
+        following_tags(self, sync_tag, length_tag)
+        self._modulation = built
+
+    def _receive(self, y: Array, noise_var: float, h: Array | None) -> Array:
+        return self._modulation.demap(y, noise_var, h, frame_bits=self._out_size)
+
+
+class torch_demapper(NetworkDemapper):
     """Demaps complex64 symbols to float32 LLRs of ln P(1)/P(0), with the demapper network.
 
     An optional second input takes the channel's complex64 gain for each symbol. `noise_var` is N0
@@ -68,17 +91,8 @@ class torch_demapper(ReceivingBlock):
         sync_tag: str = "",
         length_tag: str = "",
     ) -> None:
-        if sync_tag and not frame_bits:
-            raise ValueError("sync_tag needs frame_bits, to know where a frame ends")
         built = _neural(mod)
-        bits = checked_frame_bits(frame_bits) or built.bits_per_symbol
-        symbols = built.frame_symbols(bits)
-        super().__init__("torch_demapper", np.float32, symbols, bits, noise_var, built)
-        following_tags(self, sync_tag, length_tag)
-        self._modulation = built
-
-    def _receive(self, y: Array, noise_var: float, h: Array | None) -> Array:
-        return self._modulation.demap(y, noise_var, h, frame_bits=self._out_size)
+        super().__init__("torch_demapper", built, noise_var, frame_bits, sync_tag, length_tag)
 
 
 def _neural_code(code: CodeSource) -> SymbolCode:

@@ -89,9 +89,7 @@ class Modulation(Specified):
 
 
 class NetworkModulation(Modulation):
-    """A modulation whose demapper is a network, ours or a user's, which runs in Python."""
-
-    has_mapper_network = False
+    """A modulation whose demapper is a network, ours or a user's."""
 
     def __init__(self, points: ArrayLike) -> None:
         super().__init__(points, "neural")
@@ -99,6 +97,10 @@ class NetworkModulation(Modulation):
     def map_with_network(self, bits: ArrayLike) -> Array:
         """Works as `map`, with the mapper network if there is one."""
         return self.map(bits)
+
+    def for_torch_blocks(self) -> "NetworkModulation":
+        """The same modulation, with its networks in torch if they have such a form."""
+        return self
 
     def _symbol_llrs(self, y: Array, noise_var: float, h: Array | None) -> tuple[Array, Array]:
         """LLRs as [symbols, bits], and an index of the symbols that are erased."""

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..core import specs
 from ..core.arrays import Array
-from ..core.errors import require
 from ..core.files import file_error
 from ..core.weights import MODELS, read_weights
 from ..native import RULES
 from ..nn.onnx_graphs import external_data, is_onnx
 from . import fitted, golden_angle, gray, with_memory
 from .base import REMEDY, Modulation, unit_power
+from .perceptron import PerceptronModulation
 from .point_files import read_points
 from .user_demappers import with_onnx_demapper
 
@@ -64,10 +64,7 @@ def _build(points: Array, beside: Path | None, demapper: str, weights: str | Non
         return fitted.FittedModulation.from_tensors(scaled, tensors, path)
     if record.get("system") == with_memory.SYSTEM:
         return with_memory.MemoryModulation.from_tensors(scaled, tensors, path)
-    require("torch", "demapper=neural")
-    from .neural import Modem, NeuralModulation
-
-    return NeuralModulation(points, Modem.load(path, scaled, tensors, str(record.get("system"))))
+    return PerceptronModulation(scaled, tensors, str(record.get("system")), path)
 
 
 def _named(name: str, summary: str, points: Callable[[], Array]) -> specs.Family:

@@ -1,4 +1,4 @@
-"""A modulation whose mapper and demapper are networks."""
+"""A modulation whose mapper and demapper are networks, run in torch."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import torch
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, as_bits, labels_of
-from ..core.files import FilePath, file_error
+from ..core.files import FilePath
 from ..core.weights import write_weights
 from ..nn.hosting import Network
 from ..nn.networks import SYSTEMS, Demapper, Mapper
@@ -39,8 +39,6 @@ class Modem:
     def load(
         cls, path: FilePath, points: Array, tensors: Mapping[str, Array], system: str
     ) -> "Modem":
-        if system not in SYSTEMS:
-            raise file_error(path, "its networks need a newer gr-learnphy")
         with torch.random.fork_rng(devices=[]):
             mapper, demapper = (make(len(points).bit_length() - 1) for make in SYSTEMS[system])
         load_into(mapper, tensors, "mapper.", path, REMEDY)
@@ -49,8 +47,6 @@ class Modem:
 
 
 class NeuralModulation(NetworkModulation):
-    has_mapper_network = True
-
     def __init__(self, points: ArrayLike, networks: Modem) -> None:
         super().__init__(points)
         pairs = as_pairs(self.points)

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from ..core.arrays import label_bits
+from .demapper_sizes import equalised_sizes, likelihood_sizes
 
 #: The largest condition number that a mapper's hidden activations may have, over all labels.
 MAX_COND = 1000
@@ -102,7 +103,10 @@ class BitMapper(Mapper):
 
 
 class Demapper(nn.Module):
-    """A network from a received symbol to the LLRs of its bits."""
+    """A network from a received symbol to the LLRs of its bits.
+
+    lib/kernels/mapping/neural_demapper.cc works out the same in C++, once it is trained.
+    """
 
     def forward(self, matched: Tensor, snr: Tensor, points: Tensor) -> Tensor:
         """`matched` is y h* / N0 as [symbols, 2], and `snr` is |h|^2 / N0 as [symbols, 1]."""
@@ -119,8 +123,7 @@ class EqualisedDemapper(Demapper):
 
     def __init__(self, bits: int) -> None:
         super().__init__()
-        width = min(max(4 * 2**bits, 32), 256)
-        self.layers = dense_layers([3, width, width, bits])
+        self.layers = dense_layers(equalised_sizes(bits))
 
     def forward(self, matched: Tensor, snr: Tensor, points: Tensor) -> Tensor:
         scale = snr + 1
@@ -141,9 +144,8 @@ class LikelihoodDemapper(Demapper):
 
     def __init__(self, bits: int, hidden: Sequence[int] | None = None) -> None:
         super().__init__()
-        count = 2**bits
-        hidden = hidden or ([128] if count <= 16 else [min(max(count, 64), 256), 128])
-        self.layers = dense_layers([count, *hidden, bits], batch_norm=True)
+        sizes = [2**bits, *hidden, bits] if hidden else likelihood_sizes(bits)
+        self.layers = dense_layers(sizes, batch_norm=True)
 
     def forward(self, matched: Tensor, snr: Tensor, points: Tensor) -> Tensor:
         scores = log_likelihoods(matched, snr, points)
