@@ -1,9 +1,10 @@
 """That the benchmarks compare like with like. No test here depends on a speed."""
 
 import re
+import subprocess
 import sys
 
-from support import STOCK_MATRICES, printed
+from support import STOCK_MATRICES, learnphy, printed
 
 #: Prints AFF3CT's two tables. Like a build for 16 and 32 bits, it refuses 8.
 AFF3CT = r"""
@@ -37,3 +38,21 @@ def test_the_stock_demapper_has_a_good_lookup_table():
     for row in printed("bench", "demapper", "--seconds", 0.01)["results"]:
         ours, stock = map(float, re.findall(r"\d\.\d\d", row["note"]))
         assert 0.85 * ours < stock <= ours
+
+
+def test_no_benchmark_is_imported_until_it_is_run():
+    script = """
+import sys
+from gnuradio import learnphy
+print(*(name for name in sys.modules if "learnphy.benchmarks" in name), end=";")
+from gnuradio.learnphy import cli
+cli.learnphy.get_help(cli.click.Context(cli.learnphy))
+print(*(name for name in sys.modules if "learnphy.benchmarks." in name), end="")
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == ";"
+
+
+def test_each_group_has_a_table_with_only_its_own_columns():
+    output = learnphy("bench", "nr-ldpc", "aic", "--seconds", 0.01).stdout
+    _, ldpc, aic = output.split("\nGroup ")
+    assert "lone frame" in ldpc and "lone frame" not in aic and "Source encoder" in aic

@@ -1,8 +1,7 @@
-"""The demapper block, and whole receive flowgraphs."""
+"""The demappers, and whole receive flowgraphs."""
 
 from collections.abc import Iterator
 from functools import partial
-from importlib.util import find_spec
 
 import numpy as np
 from gnuradio import blocks, digital
@@ -46,9 +45,14 @@ def demappers(timer: Timer) -> Iterator[Result]:
 
 
 def receivers(timer: Timer) -> Iterator[Result]:
-    for spec in ["ae8"] + ["ae8:demapper=neural"] * bool(find_spec("torch")):
+    for spec in ("ae8", "ae8:demapper=neural"):
         built = link("rsc-urc", spec)
         make = partial(receiver, built, noise_var=noise_var_of(7))
         symbols = timer.stream(make, noisy_frames(built, 7, 512)[1].ravel(), built.symbols)
         name = f"Receive flowgraph, {built} at 7 dB"
         yield Result(name, symbols / built.symbols * built.k / 1e6, "Mb/s")
+    for spec, snr_db in (("ae8", 7), ("gmi64", 12)):
+        uncoded = link("uncoded:k=6144", f"{spec}:demapper=neural")
+        y = noisy_frames(uncoded, snr_db, 16)[1]
+        seconds = timer.call(partial(uncoded.modulation.demap, y, noise_var_of(snr_db)))
+        yield Result(f"Neural demapper, {spec}", y.size / seconds / 1e6, "Msymbol/s")

@@ -20,7 +20,7 @@ _LINKS = (
     (Experiment("nr-ldpc:qm=6", "gmi64"), 12),
     (_RSC_URC, 7),
 )
-#: What one batch of RSC-URC takes on the machine that docs/results/performance.md describes.
+#: What one batch of RSC-URC takes on the Zen 5 core on which the papers' runs were timed.
 _REFERENCE_SECONDS = 0.0015
 
 

@@ -1,37 +1,11 @@
-import platform
 from dataclasses import asdict
-from pathlib import Path
 
 import click
-from gnuradio import gr
 
-from ..benchmarks import GROUPS
-from ..benchmarks.timing import Result, Timer
+from ..benchmarks import GROUPS, measure
 from ..native import lib
 from . import options
 from .terminal import ProgressBar, print_json, print_table, say
-
-
-def _cpu() -> str:
-    lines = Path("/proc/cpuinfo").read_text().splitlines()
-    names = (line.split(":", 1)[1].strip() for line in lines if line.startswith("model name"))
-    return next(names, platform.machine())
-
-
-def _figure(value: float) -> str:
-    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
-
-
-def _row(result: Result) -> dict[str, str]:
-    cells = {"work": result.name, "ours": f"{_figure(result.value)} {result.unit}"}
-    for name, peer in (("stock", result.stock), ("AFF3CT", result.aff3ct)):
-        cells[f"to {name}"] = f"{_figure(result.value / peer)}x" if peer else ""
-    cells["lone frame"] = f"{_figure(result.lone_frame_us)} µs" if result.lone_frame_us else ""
-    cycles = result.cycles
-    cells["cycles (least)"] = (
-        f"{cycles.taken:.2g} ({cycles.least:.2g}) per {cycles.each}" if cycles else ""
-    )
-    return cells | {"": result.note}
 
 
 @click.command()
@@ -62,16 +36,20 @@ def command(
         options.refuse_given("is for the ldpc group", "matrix")
         if "turbo" not in groups:
             options.refuse_given("is for the ldpc and turbo groups", "aff3ct")
-    machine = {"cpu": _cpu(), "simd": lib.simd_target(), "gnuradio": gr.version()}
+    from ..benchmarks.report import cells, machine
+    from ..benchmarks.timing import Timer
+
     with ProgressBar() as bar:
         chosen = bar.over("Measuring", groups or list(GROUPS))
-        results = [
-            result for name in chosen for result in GROUPS[name](Timer(seconds, matrix, aff3ct))
-        ]
+        measured = [(name, list(measure(name, Timer(seconds, matrix, aff3ct)))) for name in chosen]
     if as_json:
-        print_json({**machine, "version": lib.version, "results": list(map(asdict, results))})
+        results = [{"group": name, **asdict(x)} for name, found in measured for x in found]
+        print_json({**machine(), "version": lib.version, "results": results})
         return
-    say("{cpu}, {simd}, GNU Radio {gnuradio}".format(**machine))
-    rows = list(map(_row, results))
-    used = [name for name in rows[0] if any(row[name] for row in rows)]
-    print_table(used, ([row[name] for name in used] for row in rows))
+    say("{cpu}, {simd}, GNU Radio {gnuradio}".format(**machine()))
+    for name, found in measured:
+        say("")
+        say(f"Group {name}")
+        rows = list(map(cells, found))
+        used = [column for column in rows[0] if any(row[column] for row in rows)]
+        print_table(used, ([row[column] for column in used] for row in rows))

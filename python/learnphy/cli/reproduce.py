@@ -3,7 +3,6 @@ from pathlib import Path
 
 import click
 
-from ..benchmarks.simulation import slowness
 from ..core.errors import pip_command, printable, require
 from ..core.files import write_file
 from ..papers import PAPERS
@@ -48,6 +47,8 @@ def command(
     counts, workers = Checkpoint(folder / "checkpoint.json"), options.workers_for(jobs, scheduler)
     with ProgressBar() as bar, Sweeper(workers, counts, bar) as sweeper:
         if not quick:
+            from ..benchmarks.simulation import slowness
+
             minutes = (paper.core_minutes / workers.slots() + paper.serial_minutes) * slowness()
             note(
                 f"This takes about {math.ceil(minutes)} min on {workers.slots()} cores, or under "

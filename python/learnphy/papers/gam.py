@@ -3,8 +3,6 @@
 import tempfile
 from pathlib import Path
 
-from ..benchmarks.codebooks import seconds_a_frame
-from ..benchmarks.timing import Timer
 from ..core.counts import rate_text
 from ..core.specs import spell
 from ..results.curves import draw_rate
@@ -127,6 +125,9 @@ def _training_sets(study: Study) -> None:
 
 
 def _times(study: Study) -> None:
+    from ..benchmarks.codebooks import seconds_a_frame
+    from ..benchmarks.timing import Timer
+
     timer, rows = Timer(study.either(0.05, 0.5)), []
     caption = (
         "The decoding time of the paper's network, relative to that of maximum likelihood (Tables "
