@@ -35,10 +35,13 @@ public:
         const auto vectors = [&](unsigned slots) {
             return round_up(graph.size * slots, lanes) / lanes;
         };
-        // Integer results are the same on every target, so min-sum may take a narrower one.
+        // Integer results are the same on every target, so min-sum may take a narrower one. That
+        // pays where it spares half a vector out of one or two.
+        const unsigned halves = (2 * graph.size + lanes - 1) / lanes;
         if (decoding.rule == ldpc_rule::min_sum && target.name() == "avx512" &&
-            graph.size <= lanes / 2)
-            d_packings.push_back({1, simd_target("avx2"), (1 + layer_latency) * half_width_time});
+            (halves == 1 || halves == 3))
+            d_packings.push_back(
+                {1, simd_target("avx2"), (halves + layer_latency) * half_width_time});
         else
             d_packings.push_back({1, target, vectors(1) + layer_latency});
         if (has_missing_edge(graph))

@@ -68,8 +68,8 @@ public:
             }
             if (busy && fresh)
                 keep_only_messages_of(busy);
-            // A layer of one vector waits for the last layer's stores, which unrolling only delays.
-            if (d_plan.vectors > 1 || d_plan.in_place)
+            // A short layer waits for the last layer's stores, which unrolling only delays.
+            if (d_plan.vectors > 2 || d_plan.in_place)
                 iterate<Rule::gains_by_unrolling>(!busy);
             else
                 iterate<false>(!busy);
