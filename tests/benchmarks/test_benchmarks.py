@@ -1,10 +1,14 @@
 """That the benchmarks compare like with like. No test here depends on a speed."""
 
+import json
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 
-from support import STOCK_MATRICES, learnphy, printed
+from gnuradio.learnphy.benchmarks import GROUPS
+from support import ROOT, STOCK_MATRICES, learnphy, printed
 
 #: Prints AFF3CT's two tables. Like a build for 16 and 32 bits, it refuses 8.
 AFF3CT = r"""
@@ -56,3 +60,39 @@ def test_each_group_has_a_table_with_only_its_own_columns():
     output = learnphy("bench", "nr-ldpc", "aic", "--seconds", 0.01).stdout
     _, ldpc, aic = output.split("\nGroup ")
     assert "lone frame" in ldpc and "lone frame" not in aic and "Source encoder" in aic
+
+
+def script(name, *arguments):
+    command = [sys.executable, ROOT / "benchmarks" / name, *map(str, arguments)]
+    return subprocess.check_output(command, text=True)
+
+
+def test_both_releases_decode_the_same_frames():
+    baseline = shlex.quote(sys.executable)
+    brief = "--seconds", 0.01, "--turns", 1, "--json"
+    (row,) = json.loads(
+        script("against_release.py", "--baseline", baseline, "ldpc-nr-short", *brief)
+    )
+    assert row["ratio"] == row["ours"] / row["baseline"] > 0
+    assert row["notes"][0] == row["notes"][1] and "frames lost" in row["notes"][0]
+
+
+def test_the_page_gets_every_result_and_keeps_its_prose(tmp_path):
+    for folder in ("results", "images"):
+        (tmp_path / folder).mkdir()
+    page = tmp_path / "results/performance.md"
+    shutil.copy(ROOT / "docs/results/performance.md", page)
+    groups = sorted(GROUPS.keys() - {"codebooks", "own-models"})
+    measured = {x: [{"name": f"work of {x}", "value": 12.0, "unit": "Mb/s"}] for x in groups}
+    measured["short"][0]["stock"] = 4.0
+    measured["machine"] = {"cpu": "an abacus", "simd": "scalar", "gnuradio": "3.10"}
+    measured["release"] = [{"title": "Slow", "ratio": 1.5, "target": 2}]
+    (store := tmp_path / "store.json").write_text(json.dumps(measured))
+    before = page.read_text()
+    script("performance_page.py", "--only", "--page", page, "--store", store)
+    after = page.read_text()
+    assert all(after.count(f"| work of {x} | 12 Mb/s |") == 1 for x in groups)
+    assert "| 12 Mb/s | 3x |" in after and "| Slow | 1.50x (the aim is 2x) |" in after
+    generated = re.compile(r"<!-- generated.*?<!-- end -->", re.DOTALL)
+    assert generated.split(after) == generated.split(before)
+    assert (tmp_path / "images/peers.png").read_bytes()[1:4] == b"PNG"

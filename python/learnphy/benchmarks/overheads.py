@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from gnuradio.blocks import null_sink
 
 from ..blocks.compiled import decoder, soft_demapper, symbol_decoder
 from ..core.arrays import Array, noise_var_of
 from ..core.errors import DataLostError
 from ..links import Link, link
-from .timing import Result, Timer, cores, noisy_frames, noisy_llrs
+from .timing import Result, Timer, Workload, cores, noisy_frames, noisy_llrs
 
 
 def _blocks_of(built: Link, snr_db: float) -> Iterator[tuple[str, Any, Any, Array]]:
@@ -35,7 +36,7 @@ def _blocks_of(built: Link, snr_db: float) -> Iterator[tuple[str, Any, Any, Arra
 
 
 def blocks(timer: Timer) -> Iterator[Result]:
-    """Medians of runs in turn. The stock source that feeds the block has the second core."""
+    """Medians of runs in turn. The block shares two cores with the stock blocks that feed it."""
     brief = replace(timer, seconds=timer.seconds * 0.6)
     for code, mod, snr_db in (
         ("rsc-urc", "ae8", 7),
@@ -50,7 +51,10 @@ def blocks(timer: Timer) -> Iterator[Result]:
                 runs.append((frames, frames * brief.steady(partial(kernel, data)) / len(data)))
             frames, share = np.median(runs, 0)
             rate = frames * built.k / 1e6
-            yield Result(f"{name} at {snr_db} dB", rate, "Mb/s", note=f"{share:.0%} of its kernel")
+            (supply,) = brief.compare(Workload(partial(null_sink, data.itemsize), data.ravel()))
+            load = frames * data.shape[1] / supply
+            note = f"{share:.0%} of its kernel; feeding it takes {load:.0%} of a core"
+            yield Result(f"{name} at {snr_db} dB", rate, "Mb/s", note=note)
 
 
 def run_command(*arguments: object) -> tuple[float, float]:
