@@ -98,9 +98,8 @@ documentation: >-
   code that outputs symbols, such as turboae.
 
 
-  If the modulation has demapper=neural, the demapper runs in PyTorch. With an LDPC code and more
-  than one demapping round, a frame that fails is demapped again with the decoder's output as priors
-  (BICM-ID).
+  With an LDPC code and more than one demapping round, a frame that fails is demapped again with the
+  decoder's output as priors (BICM-ID).
 
 
   With Estimate Noise, the noise variance and the amplitude are estimated from the symbols. Their

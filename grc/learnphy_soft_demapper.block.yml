@@ -81,8 +81,8 @@ templates:
   - set_noise_var('auto' if ${estimate} else ${noise_var})
 
 documentation: >-
-  Computes exact LLRs for any constellation. For the max-log approximation, choose it in the Modulation
-  Definition, or add :demapper=max-log to the spec.
+  Computes exact LLRs for any constellation. For the max-log approximation or the neural demapper,
+  choose it in the Modulation Definition, or add :demapper=max-log or :demapper=neural to the spec.
 
 
   In Modulation, type the ID of a Modulation Definition, choose a spec from the list, or type your

@@ -57,9 +57,6 @@ documentation: >-
   code that outputs symbols, such as turboae.
 
 
-  If the modulation has demapper=neural, the mapper runs in PyTorch.
-
-
   For a tagged stream, set Length Tag. Each packet is then padded to a whole number of frames, and
   the tag's value is rescaled.
 

@@ -40,7 +40,6 @@ _LINK = [
             preamble or pulse shaping: for a radio, use a Burst Transmitter.
             """,
             shared.LINK_NOTE,
-            "If the modulation has demapper=neural, the mapper runs in PyTorch.",
             LENGTH_TAG_NOTE,
             _BITS_TO_SYMBOLS,
         ],
@@ -71,9 +70,8 @@ _LINK = [
             "Demaps and decodes the symbols of a Link Transmitter with the same settings.",
             shared.LINK_NOTE,
             """
-            If the modulation has demapper=neural, the demapper runs in PyTorch. With an LDPC code
-            and more than one demapping round, a frame that fails is demapped again with the
-            decoder's output as priors (BICM-ID).
+            With an LDPC code and more than one demapping round, a frame that fails is demapped
+            again with the decoder's output as priors (BICM-ID).
             """,
             shared.NOISE_NOTE,
             TAGS_NOTE,

@@ -74,8 +74,9 @@ FORMS = [
         "Soft Demapper",
         "modulation(mod)",
         """
-        Computes exact LLRs for any constellation. For the max-log approximation, choose it in the
-        Modulation Definition, or add :demapper=max-log to the spec.
+        Computes exact LLRs for any constellation. For the max-log approximation or the neural
+        demapper, choose it in the Modulation Definition, or add :demapper=max-log or
+        :demapper=neural to the spec.
         """,
     ),
     _mapper(
