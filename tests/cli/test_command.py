@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -14,11 +15,12 @@ from scipy import special, stats
 from support import ROOT, learnphy, printed, without
 
 
-def test_demo_delivers_the_readme(tmp_path):
-    output = learnphy("demo", cwd=tmp_path).stdout
-    rows = {line.split("  ")[0]: line.split()[-1] for line in output.splitlines() if " + " in line}
-    assert rows["RSC + QAM"] == "lost" and list(rows.values())[-1] == "intact"
-    assert f"({(ROOT / 'README.md').stat().st_size} bytes)" in output
+def test_demo_shows_the_gain_and_delivers_the_readme_without_torch(tmp_path):
+    output = learnphy("demo", cwd=tmp_path, env=without("torch", tmp_path)).stdout
+    rows = re.findall(r"^ *(\d+) +[\d.]+ dB +(\d+) .* +(\d+) \(", output, re.MULTILINE)
+    assert [int(points) for points, _, _ in rows] == [16, 64, 256]
+    assert all(int(gray) > 1.5 * int(learned) > 0 for _, gray, learned in rows)
+    assert f"({(ROOT / 'README.md').stat().st_size} bytes)" in output and "byte for byte" in output
     assert (tmp_path / "constellations.png").read_bytes()[1:4] == b"PNG"
     assert "higher --snr" in learnphy("demo", "--snr", 2, status=1, cwd=tmp_path).stderr
 
@@ -164,14 +166,26 @@ def test_importing_loads_nothing_optional():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "gnuradio.learnphy" in loaded
     assert not {"torch", "matplotlib", "scipy", "click", "rich", "safetensors"} & set(loaded)
+    assert not [name for name in loaded if re.search("qt", name, re.IGNORECASE)]
 
 
 def test_without_torch_only_training_and_some_networks_are_missing(tmp_path):
     options = {"cwd": tmp_path, "env": without("torch", tmp_path)}
-    assert "pip install torch" in learnphy("demo", **options).stdout
     assert "pip install torch" in learnphy("train", status=2, **options).stderr
     (tmp_path / "in").write_bytes(bytes(range(256)))
     learnphy("send", "in", "-o", "out", "--mod", "ae8:demapper=neural", **options)
     assert (tmp_path / "out").read_bytes() == bytes(range(256))
     neural = learnphy("sim", "--snr", 5, "--code", "gam:decoder=neural", status=2, **options)
     assert "pip install torch" in neural.stderr
+
+
+def test_a_checkout_installs_torch_only_for_a_command_that_needs_it(tmp_path):
+    installer, calls = tmp_path / "run", tmp_path / "calls"
+    installer.write_text(f'#!/bin/sh\necho "$@" >>{calls}\n')
+    installer.chmod(0o755)
+    variables = without("torch", tmp_path) | {"LEARNPHY_TORCH_INSTALLER": str(installer)}
+    words = ["sim", "--snr", 5, "--max-frames", 16, "--code"]
+    learnphy(*words, "turboae", env=variables)
+    assert not calls.exists()
+    failed = learnphy(*words, "turboae:decoder=neural", status=2, env=variables)
+    assert calls.read_text() == "torch\n" and "pip install torch" in failed.stderr

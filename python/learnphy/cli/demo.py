@@ -1,46 +1,81 @@
 import filecmp
 import tempfile
-from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 
 from .. import registry
 from ..core.arrays import noise_var_of
-from ..core.errors import DataLostError, pip_command
+from ..core.errors import DataLostError
+from ..core.progress import Progress
 from ..flowgraphs.air import Air
 from ..flowgraphs.send_air import send_over_air
-from ..flowgraphs.send_stream import send_file
-from ..links import Link, link
+from ..links import link
 from ..native import lib
 from ..results.plots import check_plot_path, plot_constellations
+from ..simulation.benches import Bench
+from ..simulation.experiment import Experiment
 from . import options, places
 from .terminal import ProgressBar, print_table, say
 
 
-def _links(with_torch: bool) -> dict[str, Link]:
-    learned = "ae8:demapper=neural" if with_torch else "ae8"
-    return {
-        "RSC + QAM": link("rsc:interleave=yes", "qam8"),
-        "RSC-URC + QAM": link("rsc-urc", "qam8"),
-        f"RSC-URC + learned ({'torch' if with_torch else 'C++'})": link("rsc-urc", learned),
+class _Contest(NamedTuple):
+    """`qm` is the interleaver that suits both best, and the SNR is on both waterfalls."""
+
+    points: int
+    qm: int
+    snr_db: float
+
+
+_CONTESTS = (_Contest(16, 2, 6.75), _Contest(64, 6, 10.75), _Contest(256, 8, 14.5))
+_FRAMES = 4000
+
+
+def _frames_lost(contest: _Contest, family: str, seed: int) -> str:
+    code = f"nr-ldpc:k=528,n=1056,bg=1,qm={contest.qm}"
+    bench = Bench(Experiment(code, f"{family}{contest.points}"))
+    lost = bench.run(contest.snr_db, seed, _FRAMES)["frame_errors"]
+    return f"{lost} ({lost / _FRAMES:.1%})"
+
+
+def _compare(seed: int) -> None:
+    say(f"Frames lost out of {_FRAMES}, with the same 5G LDPC code (rate 1/2) and the same noise:")
+    rows = [
+        [x.points, f"{x.snr_db:.2f} dB", _frames_lost(x, "qam", seed), _frames_lost(x, "gmi", seed)]
+        for x in _CONTESTS
+    ]
+    print_table(["points", "Es/N0", "Gray QAM", "learned"], rows, text_columns=0)
+
+
+def _draw(path: str, seed: int) -> None:
+    sets = {
+        "Gray qam64": registry.modulation("qam64"),
+        "Learned gmi64": registry.modulation("gmi64"),
     }
-
-
-def _draw(path: str, snr: float, seed: int) -> None:
-    sets = {"Gray 8QAM": registry.modulation("qam8"), "Learned ae8": registry.modulation("ae8")}
-    bits, awgn = lib.random_bits(seed, 3 * 6000), registry.channel("awgn")
+    bits, awgn = lib.random_bits(seed, 6 * 6000), registry.channel("awgn")
+    noise_var = noise_var_of(_CONTESTS[1].snr_db)
     plot_constellations(
         path,
         {name: mod.points for name, mod in sets.items()},
-        {name: awgn.apply(mod.map(bits), noise_var_of(snr), seed)[0] for name, mod in sets.items()},
+        {name: awgn.apply(mod.map(bits), noise_var, seed)[0] for name, mod in sets.items()},
     )
+
+
+def _send(source: Path, snr_db: float, seed: int, progress: Progress) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        copy, air = Path(folder) / "copy", Air(snr_db, seed=seed)
+        report = send_over_air(source, copy, link("rsc-urc", "ae8"), air, progress)
+        if report.lost or not filecmp.cmp(source, copy, shallow=False):
+            raise DataLostError(
+                f"the learned link lost {report.lost} of {report.sent} {report.unit}; "
+                "try a higher --snr"
+            )
 
 
 @click.command()
 @click.argument("file", required=False, type=click.Path(exists=True, dir_okay=False))
-@click.option("--snr", type=options.SNR, default="7", show_default=True)
+@click.option("--snr", type=options.SNR, default="7", show_default=True, help="Es/N0 for the file.")
 @options.seed
 @click.option(
     "--plot",
@@ -50,33 +85,14 @@ def _draw(path: str, snr: float, seed: int) -> None:
     help="Where to draw the constellations.",
 )
 def command(file: str | None, snr: float, seed: int, plot: str) -> None:
-    """Send FILE, or the README, over several simulated links."""
-    source, with_torch = Path(file) if file else places.readme(), find_spec("torch") is not None
-    say(f"Sending {source.name} ({source.stat().st_size} bytes) over AWGN at Es/N0 = {snr:g} dB")
-    rows = []
-    with tempfile.TemporaryDirectory() as folder, ProgressBar() as bar:
-        copy = Path(folder) / "copy"
-        awgn, links = registry.channel("awgn"), _links(with_torch)
-        ways = {
-            name: partial(send_file, source, copy, built, awgn, snr, seed, bar)
-            for name, built in links.items()
-        }
-        ways["The same + burst modem (C++)"] = partial(
-            send_over_air, source, copy, link("rsc-urc", "ae8"), Air(snr, seed=seed), progress=bar
-        )
-        for name, send in ways.items():
-            copy.unlink(missing_ok=True)
-            report = send()
-            intact = not report.lost and filecmp.cmp(source, copy, shallow=False)
-            losses = f"{report.lost} of {report.sent} {report.unit}"
-            rows.append(
-                [name, losses, f"{report.megabits_a_second:.3g}", "intact" if intact else "lost"]
-            )
-    print_table(["link", "lost", "Mb/s", "file"], rows)
-    _draw(plot, snr, seed)
-    say(f"Saved the constellations to {plot}")
-    if not with_torch:
-        say(f"To run the mapper and demapper as networks: {pip_command('torch')}")
-    if any(row[-1] == "lost" for row in rows[-2:]):
-        raise DataLostError("the learned link did not deliver the file; try a higher --snr")
+    """Compare learned points with Gray QAM, then send FILE or the README through the modem."""
+    source = Path(file) if file else places.readme()
+    _compare(seed)
+    _draw(plot, seed)
+    say(f"Saved a picture of the two constellations of 64 points to {plot}")
+    say("")
+    say(f"Sending {source.name} ({source.stat().st_size} bytes) through the burst modem,")
+    say(f"with noise at Es/N0 = {snr:g} dB, a carrier offset and a clock error (rsc-urc + ae8).")
+    with ProgressBar() as bar:
+        _send(source, snr, seed, bar)
     say("The learned link delivered the file byte for byte.")

@@ -1,10 +1,12 @@
 """Errors, and the checks and quoting that their messages need."""
 
+import os
 import re
 import shlex
+import subprocess
 import sys
 import traceback
-from importlib import import_module
+from importlib import import_module, invalidate_caches
 from numbers import Integral
 from types import ModuleType
 from typing import Any
@@ -21,6 +23,8 @@ class DataLostError(Exception):
 
 
 _USER_TRACEBACK = "_learnphy_user_traceback"
+#: A checkout's `run` puts its own path in this variable while torch is missing.
+TORCH_INSTALLER = "LEARNPHY_TORCH_INSTALLER"
 
 
 def blame_user(error: BaseException, trace: str = "") -> None:
@@ -41,6 +45,8 @@ def user_traceback(error: BaseException | None) -> str:
 
 def pip_command(package: str) -> str:
     """With NumPy held, since GNU Radio is compiled against it."""
+    if package == "torch" and TORCH_INSTALLER in os.environ:
+        return f"{shlex.quote(os.environ[TORCH_INSTALLER])} torch"
     held = f"numpy=={numpy.__version__}"
     if sys.prefix == sys.base_prefix:  # a distribution's Python takes nothing from pip
         base = shlex.quote(sys.executable)
@@ -51,7 +57,16 @@ def pip_command(package: str) -> str:
     return f"{shlex.quote(sys.executable)} -m pip install {package} {held}"
 
 
+def install_torch_in_checkout() -> None:
+    """Under `./run`, it tries once to install a missing torch. Elsewhere it does nothing."""
+    if installer := os.environ.pop(TORCH_INSTALLER, None):
+        subprocess.run([installer, "torch"], stdin=subprocess.DEVNULL, check=False)
+        invalidate_caches()
+
+
 def require(package: str, purpose: str, pip_name: str | None = None) -> ModuleType:
+    if package == "torch":
+        install_torch_in_checkout()
     try:
         return import_module(package)
     except ImportError as error:
