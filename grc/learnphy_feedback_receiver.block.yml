@@ -37,10 +37,13 @@ inputs:
 outputs:
 - id: out
   domain: message
-  optional: false
+  optional: true
 - id: feedback
   domain: message
   optional: false
+- id: stats
+  domain: message
+  optional: true
 
 asserts:
 - ${ learnphy.forms.feedback_link(code, mod) }
@@ -49,6 +52,8 @@ asserts:
 templates:
   imports: from gnuradio import learnphy
   make: learnphy.feedback_receiver(${code}, ${mod}, ${snr_db})
+  callbacks:
+  - set_snr_db(${snr_db})
 
 documentation: >-
   Sends feedback to an AIC or HARQ Sender after each round, and decodes the message after an ACK.
@@ -77,6 +82,9 @@ documentation: >-
   out: PDUs of k bits.
 
   feedback: for the sender.
+
+  stats: optional. A dictionary for each message, with rounds, symbols, delivered_bits, feedback_bits
+  and snr_db. A Link Monitor takes it.
 
 
   Conventions:

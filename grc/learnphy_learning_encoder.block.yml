@@ -76,7 +76,8 @@ documentation: >-
 
   out: PDUs of symbols for a Burst Modulator.
 
-  points: optional. A PDU of the candidate points after each step.
+  points: optional. A PDU of the candidate points after each step. Its metadata has the step, and
+  either the loss of a probe or the gmi after a trial.
 
 
   Conventions:

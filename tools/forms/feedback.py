@@ -72,9 +72,14 @@ FORMS = [
         FOLDER,
         fields=[*_LINK, _SNR],
         inputs=[message("in"), message("verdict"), message("noise_var", optional=True)],
-        outputs=[message("out"), message("feedback")],
+        outputs=[
+            message("out", optional=True),
+            message("feedback"),
+            message("stats", optional=True),
+        ],
         checks=["feedback_link(code, mod)", _SNR_CHECK],
         make="learnphy.feedback_receiver(${code}, ${mod}, ${snr_db})",
+        callbacks=["set_snr_db(${snr_db})"],
         about=[
             """
             Sends feedback to an AIC or HARQ Sender after each round, and decodes the message after
@@ -91,6 +96,8 @@ FORMS = [
             {shared.NOISE_PORT}
             out: PDUs of k bits.
             feedback: for the sender.
+            stats: optional. A dictionary for each message, with rounds, symbols, delivered_bits,
+            feedback_bits and snr_db. A Link Monitor takes it.
             """,
         ],
     ),

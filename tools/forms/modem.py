@@ -248,7 +248,8 @@ _LEARNING = [
             in: PDUs of bytes.
             feedback: PDUs from the Burst Synchroniser of the return path.
             out: PDUs of symbols for a Burst Modulator.
-            points: optional. A PDU of the candidate points after each step.
+            points: optional. A PDU of the candidate points after each step. Its metadata has the
+            step, and either the loss of a probe or the gmi after a trial.
             """,
         ],
     ),

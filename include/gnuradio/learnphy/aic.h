@@ -124,6 +124,9 @@ public:
     //! The three vectors of `model` must have one entry for each level.
     aic_receiver(const aic_config& config, aic_model model);
 
+    //! Changes the model between two messages. The next feedback carries it to the sender.
+    void set_model(aic_model model);
+
     //! Stores one round, an LLR for each bit, and returns the feedback's bytes, which stay valid
     //! until the next call.
     const std::vector<uint8_t>& receive(span<const float> llrs);

@@ -96,6 +96,15 @@ aic_receiver::aic_receiver(const aic_config& config, aic_model model)
     check_size("shares", d_model.shares.size(), d_model.odds.size());
 }
 
+void aic_receiver::set_model(aic_model model)
+{
+    if (!d_starts.empty())
+        refuse("the model cannot change within a message: finish() it first");
+    const unsigned sequence = d_sequence;
+    *this = aic_receiver(d_config, std::move(model));
+    d_sequence = sequence;
+}
+
 const std::vector<uint8_t>& aic_receiver::receive(span<const float> llrs)
 {
     if (d_starts.empty())

@@ -144,6 +144,7 @@ void bind_feedback(py::module& module)
              [](const aic_sender& self) { return self.status() == aic_sender::state::delivered; });
     py::class_<aic_receiver>(module, "aic_receiver")
         .def(py::init<aic_config, aic_model>())
+        .def("set_model", &aic_receiver::set_model)
         .def("receive",
              [](aic_receiver& self, const input<float>& llrs) {
                  const bytes& feedback = self.receive(view(llrs));

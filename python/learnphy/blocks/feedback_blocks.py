@@ -1,6 +1,8 @@
 """The codes with feedback, and AIC's parts, as blocks. Their PDUs of bits are unpacked."""
 
-from collections import deque
+import math
+from collections import Counter, deque
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from ..native import lib
 from ..registry import ModulationSource, feedback_code
 from .message_block import MessageBlock, entry, pdu, unpack_pdu
 from .python_block import FrameBlock, NoiseAware
+from .statistics import STATS
 
 _FEEDBACK, _VERDICT = pmt.intern("feedback"), pmt.intern("verdict")
 #: Seconds to wait for room in the next block's queue.
@@ -171,7 +174,9 @@ class feedback_receiver(MessageBlock, NoiseAware):
     The port "in" takes each round as a PDU of complex64 symbols, and "feedback" outputs the reply
     as a PDU of bytes. After an ACK arrives at "verdict", "out" outputs a PDU of k unpacked uint8
     bits. `snr_db` is the expected Es/N0 in dB, which tunes the quantiser and sets the initial noise
-    variance. If a PDU has its own noise_var, that is used instead.
+    variance. If a PDU has its own noise_var, that is used instead. "stats" outputs a dictionary
+    for each message, with its rounds, symbols, delivered_bits and feedback_bits, and the snr_db
+    that was assumed.
     """
 
     def __init__(
@@ -179,17 +184,29 @@ class feedback_receiver(MessageBlock, NoiseAware):
     ) -> None:
         receiver = feedback_pair(code, mod, snr_db)[1]
         super().__init__("learnphy_feedback_receiver", np.complex64)
-        self._receiver = receiver
+        self._receiver, self._used = receiver, Counter[str]()
+        self._retune = partial(feedback_code(code).retune, receiver, registry.modulation(mod))
+        self._tuned_db = self._wanted_db = snr_db
         self.listen_for_noise_var(noise_var_of(snr_db))
         self.message_port_register_out(_FEEDBACK)
+        self.message_port_register_out(STATS)
         self.message_port_register_in(_VERDICT)
         self.set_msg_handler(_VERDICT, self._take_verdict)
+        self._assumed_noise_var = self.noise_var()
+
+    def set_snr_db(self, snr_db: float) -> None:
+        """Sets N0 from an Es/N0 in dB, and tunes the quantiser to it from the next message on."""
+        self.set_noise_var(noise_var_of(snr_db))
+        self._wanted_db = snr_db
 
     def handle(self, metadata: Any, values: Array) -> None:
+        if not self._used and self._tuned_db != self._wanted_db:
+            self._tuned_db = self._wanted_db
+            self._retune(self._tuned_db)
         has_own = pmt.dict_has_key(metadata, pmt.intern("noise_var"))
-        feedback = self._receiver.receive(
-            values, entry(metadata, "noise_var") if has_own else self.noise_var()
-        )
+        self._assumed_noise_var = entry(metadata, "noise_var") if has_own else self.noise_var()
+        feedback = self._receiver.receive(values, self._assumed_noise_var)
+        self._used.update(rounds=1, symbols=len(values), feedback_bits=8 * len(feedback))
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), feedback))
 
     def _take_verdict(self, message: Any) -> None:
@@ -199,7 +216,16 @@ class feedback_receiver(MessageBlock, NoiseAware):
         if not pmt.is_bool(verdict):
             raise ValueError("a verdict must be true or false")
         bits = self._receiver.finish()
+        self._report(len(bits) if pmt.to_bool(verdict) else 0)
         # Empty feedback lets the next message start, which could otherwise overtake the verdict.
         self.message_port_pub(_FEEDBACK, pdu(pmt.make_dict(), b""))
         if pmt.to_bool(verdict):
             self.publish(pdu(pmt.make_dict(), bits.tobytes()), _MOST_DOWNSTREAM, _TIMEOUT)
+
+    def _report(self, delivered_bits: int) -> None:
+        used, self._used = self._used, Counter()
+        if used and not pmt.is_null(self.message_subscribers(STATS)):
+            snr_db = -10 * math.log10(max(self._assumed_noise_var, 1e-10))
+            report = dict(used, delivered_bits=delivered_bits, snr_db=snr_db)
+            lib.wait_for_listeners(self.gateway, STATS, _MOST_DOWNSTREAM, _TIMEOUT)
+            self.message_port_pub(STATS, pmt.to_pmt(report))

@@ -45,7 +45,9 @@ class learning_encoder(MessageBlock):
 
     It starts from `mod`, and learns only while data flows, for `steps` gradient steps. "feedback"
     takes the return path's PDUs of symbols, and "points" gives the candidate points as a complex64
-    PDU. With `save_as`, the current constellation is saved to a .csv file of that name.
+    PDU. With `save_as`, the current constellation is saved to a .csv file of that name. The
+    metadata of "points" has the step, and either the loss of a probe or the gmi of the current
+    constellation, both in bits per symbol.
     """
 
     def __init__(
@@ -85,9 +87,8 @@ class learning_encoder(MessageBlock):
         before = self.end.model
         noise_var, side = entry(metadata, "noise_var"), side_information(metadata, y)
         self.end.receive(entry(metadata, "format"), y, noise_var, time.monotonic(), side)
-        self.message_port_pub(
-            _POINTS, pdu(pmt.make_dict(), self.end.candidate.astype(np.complex64))
-        )
+        progress = with_metadata(pmt.make_dict(), **self.end.progress)
+        self.message_port_pub(_POINTS, pdu(progress, self.end.candidate.astype(np.complex64)))
         if self._save_as and self.end.model != before:
             step, gmi, _ = self.end.trials[-1]
             write_points(

@@ -81,6 +81,12 @@ class Aic(FeedbackCode):
         kernel = lib.aic_receiver(self._config(mod.bits_per_symbol), _model(quantiser))
         return _Receiver(self.k, kernel, mod, quantiser)
 
+    def retune(self, receiver: Receiver, mod: Modulation, snr_db: float) -> None:
+        assert isinstance(receiver, _Receiver)
+        quantiser = self.quantiser(mod, snr_db, False)
+        receiver.kernel.set_model(_model(quantiser))
+        receiver.thresholds = quantiser.thresholds
+
     def for_bulk(self) -> "Aic":
         return replace(self, k=16384, max_rounds=255)
 

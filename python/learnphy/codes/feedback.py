@@ -100,6 +100,9 @@ class FeedbackCode(Specified):
         """Returns a new receiving end, tuned to an Es/N0 in dB, with or without Rayleigh fading."""
         raise NotImplementedError
 
+    def retune(self, receiver: Receiver, mod: Modulation, snr_db: float) -> None:
+        """Tunes one of its receivers to another Es/N0 without fading, between two messages."""
+
     def for_bulk(self) -> Any:
         """The same code on long messages. For short ones, lengths and ACKs would cost the most."""
         raise NotImplementedError

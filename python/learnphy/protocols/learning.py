@@ -84,6 +84,8 @@ class LearningSender(_End):
         self.steps, self.step, self.candidate = steps, 0, start.points.astype(complex)
         #: For each trial: the step, and the GMIs of the candidate and of the points in use.
         self.trials: list[tuple[int, float, float]] = []
+        #: Of the latest report: the step, and a probe's mean loss or the GMI in use after a trial.
+        self.progress: dict[str, float] = {}
         self._serial, self._needs_trial, self._packed_candidate = 0, True, b""
         self._request_time: float | None = None
         self._retransmit_timeout = _FIRST_TIMEOUT
@@ -145,6 +147,7 @@ class LearningSender(_End):
             self._accept_if_better(*loss)
         else:
             self._descend(loss.reshape(-1, 4) @ _DIRECTIONS)
+            self.progress = {"step": self.step, "loss": float(loss.mean())}
 
     def _accept_if_better(self, candidate_loss: float, model_loss: float) -> None:
         bits = self.link.modulation.bits_per_symbol
@@ -152,7 +155,8 @@ class LearningSender(_End):
         self._needs_trial = False
         if candidate_loss < model_loss - _ACCEPTANCE_MARGIN:
             self.link = link(self._code, Modulation(_points_of(self._packed_candidate)))
-            self.model = _model_number(self._serial)
+            self.model, model_loss = _model_number(self._serial), candidate_loss
+        self.progress = {"step": self.step, "gmi": float(bits - model_loss)}
 
     def _descend(self, gradient: Array) -> None:
         # The gradient's size depends on the SNR, so it is normalised.
