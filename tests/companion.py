@@ -66,7 +66,9 @@ def flowgraph_of(path="", **blocks):
         {"name": name, "id": key, "parameters": fields, "states": {"state": "enabled"}}
         for name, (key, fields) in pairs.items()
     ]
-    options = {"parameters": {"id": "made", "generate_options": "no_gui"}, "states": {}}
+    has_window = any(key == "learnphy_link_monitor" for key, _ in pairs.values())
+    mode = "qt_gui" if has_window else "no_gui"
+    options = {"parameters": {"id": "made", "generate_options": mode}, "states": {}}
     return load({"options": options, "blocks": listed, "metadata": {"file_format": 1}}, path)
 
 

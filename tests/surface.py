@@ -29,6 +29,7 @@ SPECIAL_ARGUMENTS = {
     "feedback_sender": ["aic"],
     "feedback_receiver": ["aic"],
     "simulate": ["gam", 0],
+    "link_monitor": ["gam"],
     "link": ["nr-ldpc", "qpsk"],
     "transmitter": ["nr-ldpc", "qpsk"],
     "receiver": ["nr-ldpc", "qpsk"],
@@ -56,7 +57,7 @@ STOCK_MEMBERS = {name for stock in STOCK_CLASSES for name in dir(stock)} | {
 #: What our own modules call on each other. The manual shows none of them, so they are not public.
 INTERNAL = """adds_awgn after before compiled connect_chain end fail for_bulk guarded guarded_work
 handle is_from_spec is_gaussian is_impaired last_mismatch listen_for_noise_var names_noise
-process publish ask_for_large_batches at_once quantiser shaped simulate"""
+process publish ask_for_large_batches at_once quantiser retune shaped simulate"""
 
 
 def signature_of(function):

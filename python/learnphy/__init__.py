@@ -47,6 +47,7 @@ from .codes.trellis import Trellis
 from .codes.user_codes import torch_code
 from .core.arrays import noise_var_of
 from .core.specs import spec
+from .displays.monitor_block import link_monitor
 from .links import feedback_pair, link
 from .native import lib as _lib
 from .nn.training_parts import exact_llrs, gmi_loss, power_constraint
@@ -86,6 +87,7 @@ __all__ = [
     "learning_decoder",
     "learning_encoder",
     "link",
+    "link_monitor",
     "llr_quantiser",
     "mapper",
     "modulate",

@@ -6,6 +6,7 @@ import pytest
 from air import impaired
 from gnuradio import blocks, gr, learnphy
 from gnuradio.learnphy.native import lib
+from scipy.signal import max_len_seq
 from support import bpsk_llrs, random_bits, source_of
 
 
@@ -108,3 +109,8 @@ def test_llrs_are_compared_as_numpy_would(count, simd, rng):
     assert errors == np.count_nonzero((llrs > 0) != bits)
     exact = np.logaddexp(0, (1.0 - 2 * bits) * llrs).sum() / np.log(2)
     assert uncertainty == pytest.approx(exact, rel=1e-4)
+
+
+def test_the_sequence_is_scipys():
+    state = [int(bit) for bit in f"{0xB6D25:020b}"]
+    assert np.array_equal(prbs(2**20 + 5000), max_len_seq(20, state, 2**20 + 5000, [17])[0])

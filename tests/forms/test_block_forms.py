@@ -20,6 +20,7 @@ GENERATED = [read(path) for path in FORMS if path.read_text().startswith("# Writ
 def made_by(block):
     """What the generated program would build."""
     source = block.templates.render("make") or block.get_var_make().split(" = ", 2)[2]
+    source = source.split("\nself.")[0]  # a display goes on to place its widget
     return eval(source, {"learnphy": learnphy})
 
 
@@ -51,7 +52,8 @@ def test_the_tree_opens_on_a_few_blocks_above_the_folders():
 def test_form_has_pythons_defaults_and_builds_its_block(form):
     assert "ln P(1)/P(0)" in form["documentation"]
     for port in form.get("inputs", []) + form.get("outputs", []):
-        assert f"\n{port.get('label') or port['id']}: " in form["documentation"]
+        name = (port.get("label") or port["id"]).rstrip("0123")  # a monitor numbers its links
+        assert f"\n{name}: " in form["documentation"]
     fields = {"matrix": STOCK_MATRICES / "n_0100_k_0042_gap_02.alist"}
     flowgraph = flowgraph_of(it=(form["id"], fields))
     block = flowgraph.get_block("it")
@@ -88,6 +90,9 @@ def test_form_has_pythons_defaults_and_builds_its_block(form):
         ("decoder", {"sync_tag": "a", "length_tag": "b"}, "not both"),
         ("decoder", {"scale": "'big'"}, "neither a number"),
         ("trellis_encoder", {"poly": "9/2"}, "octal"),
+        ("link_monitor", {"count": "2", "code1": "gam"}, "gam outputs symbols"),
+        ("link_monitor", {"kind": "feedback"}, "is a binary code"),
+        ("link_monitor", {"channel": "tdl"}, "acts on samples"),
         ("ofdm_equaliser", {"cp_len": "40"}, "cp_len"),
     ],
 )

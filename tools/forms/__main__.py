@@ -15,12 +15,24 @@ import feedback
 import mapping
 import measuring
 import modem
+import monitor
 import packets
 
 FOLDER = Path(__file__).resolve().parents[2] / "grc"
 COMMAND = "./run python tools/forms"
 MARK = f"# Written by `{COMMAND}`"
-SOURCES = (definitions, coding, mapping, channels, modem, packets, feedback, measuring, fecapi)
+SOURCES = (
+    definitions,
+    coding,
+    mapping,
+    channels,
+    modem,
+    packets,
+    feedback,
+    measuring,
+    monitor,
+    fecapi,
+)
 
 
 def files() -> dict[Path, str]:

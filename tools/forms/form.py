@@ -116,6 +116,7 @@ class Form:
     checks: Sequence[str] = ()
     callbacks: Sequence[str] = ()
     value: str = ""
+    needs_qt: bool = False
 
     def as_yaml(self) -> str:
         templates: Entry = {"imports": "from gnuradio import learnphy"}
@@ -129,7 +130,7 @@ class Form:
             "id": self.id,
             "label": self.label,
             "category": "/".join(filter(None, ["[learnphy]", self.folder])),
-            "flags": ["show_id", "python"] if self.value else ["python"],
+            "flags": ["show_id"] * bool(self.value) + ["need_qt_gui"] * self.needs_qt + ["python"],
         }
         sections = {
             "parameters": list(self.fields),

@@ -11,6 +11,7 @@ void bind_statistics(py::module&);
 void bind_blocks(py::module&);
 void bind_user_models(py::module&);
 void bind_ofdm(py::module&);
+void bind_taps(py::module&);
 
 PYBIND11_MODULE(learnphy_python, module)
 {
@@ -30,4 +31,5 @@ PYBIND11_MODULE(learnphy_python, module)
     bind_blocks(module);
     bind_user_models(module);
     bind_ofdm(module);
+    bind_taps(module);
 }

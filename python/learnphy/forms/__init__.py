@@ -12,10 +12,12 @@ from .spec_checks import (
     learning_link,
     link,
     modulation,
+    monitored_links,
     neural_code,
     neural_modulation,
     own_parts,
     packet_link,
+    simulated_channel,
     symbol_code,
 )
 from .variables import definition, value_of
@@ -30,6 +32,7 @@ __all__ = [
     "learning_link",
     "link",
     "modulation",
+    "monitored_links",
     "neural_code",
     "neural_modulation",
     "own_parts",
@@ -37,6 +40,7 @@ __all__ = [
     "polynomials",
     "rule",
     "scale",
+    "simulated_channel",
     "symbol_code",
     "value_of",
     "within",

@@ -141,11 +141,13 @@ def own_parts(code: str, mod: str) -> None:
         _modulation(mod)
 
 
-@assertion
-def feedback_link(code: str, mod: str) -> None:
+def _check_feedback_link(code: str, mod: str) -> None:
     if _code(code, FeedbackCode).recipe.family.runs_code:
         raise FieldError("code", "a code from a Python file takes no feedback: use aic or harq")
     _modulation(mod)
+
+
+feedback_link = assertion(_check_feedback_link)
 
 
 def _learner(code: str, mod: str) -> LearningReceiver:
@@ -181,3 +183,21 @@ def impairments(spec: str) -> None:
     with blaming("chain"):
         if (chain := chain_of(spec)[0]).names_noise:
             raise ValueError(f"{chain} adds noise: leave the noise to a Channel Simulator block")
+
+
+@assertion
+def monitored_links(kind: str, pairs: list[tuple[str, str]]) -> None:
+    check = _check_feedback_link if kind == "feedback" else _check_link
+    for index, (code, mod) in enumerate(pairs):
+        try:
+            check(code, mod)
+        except ValueError as error:
+            field = error.field if isinstance(error, FieldError) else "mod"
+            raise FieldError(f"{field}{index}", str(error)) from None
+
+
+@assertion
+def simulated_channel(spec: str) -> None:
+    with blaming("channel"):
+        if spec and flat.needs_samples(chain := chain_of(spec)[0]):
+            raise ValueError(f"{chain} acts on samples: choose a channel on symbols, or (none)")

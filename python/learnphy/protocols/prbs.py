@@ -1,11 +1,13 @@
 """A pseudo-random bit sequence, and error counters that find their own place in it."""
 
+import math
 from collections import Counter
 from functools import cache
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..native import lib
 
 ORDER = 20
 PERIOD = 2**ORDER - 1
@@ -21,11 +23,18 @@ _LEAST_SCORE, _PENALTY = 64, 2.5
 @cache
 def _sequence() -> Array:
     """The maximal-length sequence of x^20 + x^17 + 1, and then its first bits again."""
-    from scipy.signal import max_len_seq
-
+    # SciPy makes the same, but a radio would run idle for the second that it takes to import.
+    bits, known = np.empty(2 * PERIOD, np.uint8), ORDER
     # Begun at all ones, a trinomial's sequence is far from white for thousands of bits.
-    state = [int(bit) for bit in f"{0xB6D25:020b}"]
-    return max_len_seq(ORDER, state, 2 * PERIOD, [17])[0].astype(np.uint8)
+    bits[:ORDER] = [int(bit) for bit in f"{0xB6D25:020b}"]
+    while known < len(bits):
+        # Over GF(2), squaring the polynomial doubles both delays of its recurrence.
+        scale = 1 << (known // ORDER).bit_length() - 1
+        count = min(3 * scale, len(bits) - known)
+        far, near = (bits[known - delay * scale :][:count] for delay in (ORDER, 3))
+        bits[known : known + count] = far ^ near
+        known += count
+    return bits
 
 
 def _states(bits: Array) -> Array:
@@ -157,3 +166,79 @@ class PacketCounter:
                 self.counts["lost_packets"] += max(skipped - self._unaligned, 0)
         self.counts.update(bits=len(bits), bit_errors=int(wrong), packet_errors=int(wrong > 0))
         self._next, self._unaligned = (phase + len(bits)) % PERIOD, 0
+
+
+class FrameCounter:
+    """Counts each frame's errors, in a stream of whole frames of `k` bits.
+
+    It expects the start of the sequence, and aligns itself again after `lost_frames`. Unlike a
+    StreamCounter it stays fast on frames that are all wrong, since its searches back off.
+    """
+
+    def __init__(self, k: int) -> None:
+        self._k, self._origin = k, 0
+        self.frames = self.lost_frames = 0
+
+    def phase_of(self, frame: int) -> int:
+        return (self._origin + frame * self._k) % PERIOD
+
+    def _wrong(self, bits: Array, phase: int) -> Array:
+        step = max(PERIOD // self._k, 1) * self._k  # so that prbs() copies nothing
+        parts = (bits[first : first + step] for first in range(0, len(bits), step))
+        return np.concatenate(
+            [
+                lib.wrong_bits(x, prbs(phase + i * step, len(x)), self._k)
+                for i, x in enumerate(parts)
+            ]
+        )
+
+    def _is_better(self, bits: Array, phase: int, frames: slice, wrong: Array) -> bool:
+        """One wrong bit leads to a place in the sequence that differs little for a long time."""
+        there = self._wrong(bits[frames.start * self._k : frames.stop * self._k], phase)
+        return bool(2 * there.sum() < wrong[frames].sum())
+
+    def push(self, bits: Array) -> Array:
+        """Returns the number of wrong bits in each frame."""
+        k, first = self._k, self.frames
+        wrong = self._wrong(bits, self.phase_of(first))
+        aligned, frame, backoff = 0, 0, 1
+        while len(suspects := np.flatnonzero(wrong[frame:] > _SUSPECT * k)):
+            frame += int(suspects[0])
+            expected = self.phase_of(first + frame)
+            found = find_phase(bits[frame * k :][:_WINDOW], expected)
+            window = slice(frame, frame + -(-_WINDOW // k))
+            if found is None or not self._is_better(bits, found, window, wrong):
+                frame, backoff = frame + backoff, 2 * backoff
+                continue
+            # The slip is where changing over leaves the fewest errors.
+            other = self._wrong(bits[aligned * k :], found - (frame - aligned) * k)
+            excess = (wrong[aligned:] - other)[: window.stop - aligned]
+            slip = aligned + int(np.argmin(np.append(0, np.cumsum(excess))))
+            wrong[slip:] = other[slip - aligned :]
+            self._origin += found - expected
+            self.lost_frames += _lost(found - expected) // k if first + slip else 0
+            aligned, frame, backoff = slip, max(frame, slip) + 1, 1
+        self.frames += len(wrong)
+        return wrong
+
+
+def _packet_phase(data: bytes) -> int | None:
+    """Where in the sequence a packet begins, if its first 16 bytes are from it without error."""
+    phase = int(_phase_of_state()[int.from_bytes(data[:3], "big") >> 24 - ORDER])
+    return phase if phase >= 0 and np.packbits(prbs(phase, 128)).tobytes() == data[:16] else None
+
+
+def packets_between(earlier: bytes, later: bytes) -> int:
+    """How many packets of a PRBS source lie between two that are correct, or 0 for other data.
+
+    The jump in phase is a multiple of the packet's length, modulo the period. That tells apart
+    gaps of many periods: up to 6990 packets of 1500 bytes.
+    """
+    start, end, bits = _packet_phase(earlier), _packet_phase(later), 8 * len(later)
+    if start is None or end is None or len(earlier) != len(later):
+        return 0
+    common = math.gcd(bits, PERIOD)
+    jump, rest = divmod(end - start - bits, common)
+    cycle = PERIOD // common
+    gap = jump * pow(bits // common, -1, cycle) % cycle
+    return gap if not rest and gap <= cycle // 2 else 0

@@ -83,7 +83,7 @@ def _is_rebuilt(part: Any) -> bool:
     return part.is_from_spec and not (part.recipe and part.recipe.family.paths(part.recipe.values))
 
 
-def _experiment(link: Any, channel: registry.ChannelSource) -> Experiment:
+def experiment_of(link: Any, channel: registry.ChannelSource) -> Experiment:
     parts: dict[str, Any] = {"channel": channel}
     if not isinstance(channel, str):
         parts["channel"] = registry.channel(channel)
@@ -125,7 +125,7 @@ def simulate(
         whole_number("max_frames", max_frames, 1, 2**63),
         whole_number("seed", seed, 0, 2**63 - 1),
     )
-    experiment = _experiment(link, channel)
+    experiment = experiment_of(link, channel)
     threads = Threads(None if jobs is None else whole_number("jobs", jobs, 1, 1024))
     with Sweeper(threads) as sweeper:
         result = sweeper.curve(experiment, snrs, effort)

@@ -1,0 +1,1 @@
+"""The link monitor's widgets, on pyqtgraph."""
