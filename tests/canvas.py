@@ -44,10 +44,16 @@ def opened(platform, path):
 
 
 def corners(block):
-    """Two opposite corners of the block, and of each of its ports."""
+    """Two opposite corners of the block, of each of its ports, and of its comment."""
+    from gnuradio.grc.gui.Constants import BLOCK_LABEL_PADDING
+
     parts = [(block, (0, 0)), *((port, port.coordinate) for port in block.active_ports())]
     tops = [(part, np.add(block.coordinate, offset)) for part, offset in parts]
-    return [(top, np.add(top, (part.width, part.height))) for part, top in tops]
+    boxes = [(top, np.add(top, (part.width, part.height))) for part, top in tops]
+    if block.comment:
+        top = np.add(block.coordinate, (0, block.height + BLOCK_LABEL_PADDING))
+        boxes.append((top, top + block._comment_layout.get_pixel_size()))
+    return boxes
 
 
 def points_along(wire):

@@ -131,7 +131,7 @@ def check_the_own_models(page, folder):
         )
         assert 0.6 * expected < point["bler"] < 1.8 * expected
 
-    flowgraph = yaml.safe_load((ROOT / "examples/01_link.grc").read_text())
+    flowgraph = yaml.safe_load((ROOT / "examples/1_start/link.grc").read_text())
     forms = {block["name"]: block["parameters"] for block in flowgraph["blocks"]}
     for name, key, value in re.findall(
         r"\| `(\w+)` \| (Modulation|Value) \| `(.*)` \|", page.read_text()

@@ -24,7 +24,7 @@ mkdir -p .gnuradio && printf '[grc]\nxterm_executable =\n' >.gnuradio/config.con
 # The TUN example would add interfaces to this machine.
 (($#)) || set -- $("$root/run" grc --list | grep -v _tun)
 for example; do
-    "$root/run" python - "$root/examples/$example.grc" "$example" <<'PYTHON'
+    "$root/run" python - "$root"/examples/*/"$example.grc" "$example" <<'PYTHON'
 import sys, yaml
 flowgraph = yaml.safe_load(open(sys.argv[1]))
 device = "driver=loopfile,path=" + ("air.cf32" if "receiver" in sys.argv[2] else "/dev/null")
