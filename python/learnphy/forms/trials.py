@@ -11,11 +11,11 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
 
+from ..core.errors import TORCH_INSTALLER
 from ..core.specs import Kind, Recipe
 
 #: The largest frame and codebook that are built. A larger one would make editing slow.
 _MAX_BITS, _MAX_TABLE_SIZE = 2**18, 2**18
-_INSTALLER = "LEARNPHY_TORCH_INSTALLER"
 
 
 @contextmanager
@@ -23,12 +23,12 @@ def _without_torch() -> Iterator[None]:
     """Python refuses to import a module whose entry is None. Importing torch takes seconds."""
     modules: dict[str, Any] = sys.modules
     loaded, modules["torch"] = modules.get("torch"), None
-    installer = os.environ.pop(_INSTALLER, None)  # nor may opening a flowgraph start a download
+    installer = os.environ.pop(TORCH_INSTALLER, None)  # an edit must not start a download
     try:
         yield
     finally:
         if installer:
-            os.environ[_INSTALLER] = installer
+            os.environ[TORCH_INSTALLER] = installer
         del modules["torch"]
         if loaded:
             modules["torch"] = loaded
