@@ -11,7 +11,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from itertools import pairwise
 
@@ -21,7 +21,6 @@ import yaml
 from support import COMMAND, ROOT, free_port, started, without
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BRIEF_TRAINING = [sys.executable, ROOT / "tests/project/brief_training.py"]
 
 #: What stands in for a radio, a GPU, a network or hours of work.
 STAND_INS = {
@@ -31,7 +30,8 @@ STAND_INS = {
     r"--nproc-per-node 4": "--nproc-per-node 1 --master-addr 127.0.0.1 --master-port {port}",
     r"--device cuda": "--device cpu --batch 4",
     r"train turboae": "train turboae --steps 2",
-    r"--steps 500": "--steps 50",
+    r"--steps (500|1000)": "--steps 50",
+    r"--max-frames \d+": "--max-frames 200",
     r"--plot gain.png|(?<=measure )--end rx": r"--target bler=0.3 \g<0>",
     r"learnphy learn ": "learnphy learn --steps 25 ",
     r"--device driver=plutosdr.*": "--device tcp://127.0.0.1:{port}",
@@ -70,6 +70,19 @@ def transmitters_first(lines):
     return ordered
 
 
+@contextmanager
+def command_runner(**options):
+    """Gives a function that runs a `learnphy` command and returns its exit status."""
+    script, pipe = ROOT / "tests/project/command_runner.py", subprocess.PIPE
+    with started(sys.executable, script, stdin=pipe, stdout=pipe, text=True, **options) as runner:
+
+        def run(arguments):
+            print(json.dumps(arguments), file=runner.stdin, flush=True)
+            return int(runner.stdout.readline())
+
+        yield run
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES[1:] if commands_of(p) or fenced(p, "python")], ids=name_of
 )
@@ -86,26 +99,26 @@ def test_commands_and_programs(page, tmp_path, loopback_radio):
     lines, port = commands_of(page), free_port()
     options = {"cwd": tmp_path, "env": os.environ | loopback_radio}
     sources = [*lines, *fenced(page, "python")]
-    uses_torch = any(re.search(" train |neural|import .*torch", text) for text in sources)
+    uses_torch = any(re.search(" train |decoder=neural|import .*torch", text) for text in sources)
     if uses_torch and not find_spec("torch"):
         pytest.skip("torch is not installed")
     noise = np.random.default_rng(0).normal(0, 0.01, 1 << 20)
     noise.astype(np.float32).tofile(tmp_path / "air.cf32")
-    with ExitStack() as background:
+    with ExitStack() as background, command_runner(**options) as learnphy:
         for line in transmitters_first(lines):
             for real, stand_in in STAND_INS.items():
                 line = re.sub(real, stand_in.format(port=port), line)
             name, *arguments = shlex.split(line, comments=True)
-            command = [
-                *(BRIEF_TRAINING if "--from-recording" in line else PROGRAMS[name]),
-                *arguments,
-            ]
+            command = [*PROGRAMS[name], *arguments]
             if name == "dask" or ("--end rx" in line and arguments[0] != "measure"):
                 background.enter_context(started(*command, **options))
-                continue
-            if arguments[0] == "grc" and "--list" not in arguments:
-                command.insert(0, ROOT / "tests/system/companion_has_blocks.sh")
-            output = subprocess.check_output(command, text=True, **options)
+            elif arguments[0] == "grc" and "--list" not in arguments:
+                check = ROOT / "tests/system/companion_has_blocks.sh"
+                subprocess.run([check, *command], check=True, **options)
+            elif name == "learnphy":
+                assert learnphy(arguments) == 0, line
+            else:
+                output = subprocess.check_output(command, text=True, **options)
     for program in programs:
         subprocess.run([sys.executable, "-c", program], check=True, **options)
     if name_of(page) == "tutorials/own-model":
