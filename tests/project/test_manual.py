@@ -147,7 +147,7 @@ def check_the_own_models(page, folder):
     flowgraph = yaml.safe_load((ROOT / "examples/1_start/link.grc").read_text())
     forms = {block["name"]: block["parameters"] for block in flowgraph["blocks"]}
     for name, key, value in re.findall(
-        r"\| `(\w+)` \| (Modulation|Value) \| `(.*)` \|", page.read_text()
+        r"\(`(\w+)`\) \| (Modulation|Value) \| `(.*)` \|", page.read_text()
     ):
         forms[name][{"Modulation": "mod", "Value": "value"}[key]] = value
     assert "onnx" in forms["rx"]["mod"]
