@@ -31,7 +31,11 @@ from .terminal import ProgressBar, print_json, print_table, say
 def command(
     groups: tuple[str, ...], seconds: float, matrix: str | None, aff3ct: str | None, as_json: bool
 ) -> None:
-    """Measure speed, beside the stock blocks. One core, unless a row says otherwise."""
+    """Measure the speed of the decoders and blocks.
+
+    Where GNU Radio has a comparable block, it measures that too. Name GROUPS to run only those
+    benchmarks. Each row uses one core, unless it says otherwise.
+    """
     if groups and "ldpc" not in groups:
         options.refuse_given("is for the ldpc group", "matrix")
         if "turbo" not in groups:

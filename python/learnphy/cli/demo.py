@@ -85,7 +85,10 @@ def _send(source: Path, snr_db: float, seed: int, progress: Progress) -> None:
     help="Where to draw the constellations.",
 )
 def command(file: str | None, snr: float, seed: int, plot: str) -> None:
-    """Compare learned points with Gray QAM, then send FILE or the README through the modem."""
+    """Compare learned constellations with Gray QAM.
+
+    It counts the frames that each loses, and then sends FILE, or the README, through the modem.
+    """
     source = Path(file) if file else places.readme()
     _compare(seed)
     _draw(plot, seed)

@@ -99,9 +99,13 @@ def _in_front(name: str, folder: Path) -> None:
 
 @click.command()
 @click.argument("names", metavar="[FILE|EXAMPLE]...", nargs=-1)
-@click.option("--list", "lists", is_flag=True, help="Name the examples.")
+@click.option("--list", "lists", is_flag=True, help="List the examples.")
 def command(names: tuple[str, ...], lists: bool) -> None:
-    """Open GNU Radio Companion with these blocks, on the Python that has them and torch."""
+    """Open GNU Radio Companion with this module's blocks.
+
+    It opens the flowgraph files or examples that you name, or else the first example. The
+    Companion runs on the Python interpreter that can import the module and torch.
+    """
     if lists:
         if names:
             raise click.UsageError("--list opens nothing, so it takes no file or example")
