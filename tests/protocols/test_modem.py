@@ -122,7 +122,7 @@ def test_a_dc_that_only_the_head_has_is_not_taken_from_the_payload(rng):
 
 
 @pytest.mark.parametrize(
-    ("offset", "reach"), [(0.02, 0.025), (-0.02, 0.025), (0.2, 0.2), (-0.175, 0.2)]
+    ("offset", "reach"), [(0.02, 0.025), (-0.02, 0.025), (0.2, 0.2), (-0.12, 0.2), (0.04, 0.04)]
 )
 def test_headers_are_read_at_0_db(offset, reach, rng):
     found = synchronised(impaired(modulated(payloads(rng, 400, 60), rng), rng, 0, offset), reach)
@@ -169,7 +169,8 @@ def test_a_lone_burst_is_delivered_by_its_own_last_sample(symbols, rng):
     assert len(burst["symbols"]) == symbols and burst["first_sample"] == 0
 
 
-def test_nothing_comes_out_of_noise_silence_dc_or_tones(rng):
+@pytest.mark.parametrize("reach", [0.025, 0.2])
+def test_nothing_comes_out_of_noise_silence_dc_or_tones(reach, rng):
     time = np.arange(200_000)
     signals = [
         gaussian(rng, 3_000_000),
@@ -184,7 +185,7 @@ def test_nothing_comes_out_of_noise_silence_dc_or_tones(rng):
     ]
     signals += [gaussian(rng, len(time)) * np.repeat(10 ** rng.uniform(-3, 0, 400), 500)]
     for samples in signals:
-        synchroniser = lib.burst_synchroniser(0.025)
+        synchroniser = lib.burst_synchroniser(reach)
         assert not synchroniser.push(samples) + synchroniser.finish()
 
 
@@ -274,3 +275,10 @@ def test_any_header_gives_a_link_or_a_reason(number, fields, mod):
         assert str(error).isprintable()
     else:
         assert decode_payload(link, np.ones(link.symbols, np.complex64), 1.0)[0] is None
+
+
+def test_a_gain_change_that_noise_could_explain_is_left_to_the_second_attempts(rng):
+    """Such a burst has a capture, and the one noise variance of the short equaliser."""
+    found = synchronised(impaired(modulated(payloads(rng, 1000, 264), rng), rng, 9)).values()
+    spreads = [np.ptp(burst["noise_vars"]) for burst in found if "capture" in burst]
+    assert spreads.count(0) >= 3 and np.count_nonzero(spreads) <= 5

@@ -1,6 +1,6 @@
 #include "../common/dispatch.h"
 
-#include "../common/aligned.h"
+#include "../common/scratch.h"
 #include "burst_dsp.h"
 #include "burst_layout.h"
 
@@ -8,55 +8,81 @@
 #define HWY_TARGET_INCLUDE "modem/burst_dsp.cc"
 #include <hwy/foreach_target.h>
 
-#include "../common/vector_math-inl.h"
+#include "complex_vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::learnphy::HWY_NAMESPACE {
 
+//! Enough accumulators to hide the latency of a multiply-add.
+constexpr std::size_t filter_vectors = std::min<std::size_t>(8, 2 * burst::simd_padding / lanes);
+//! Every polyphase branch of the pulse has this length.
+constexpr std::size_t pulse_taps = 2 * burst::pulse_half_length + 1;
+
+//! Taps that lie a whole vector apart share their loads, which are unaligned and so the bottleneck.
+HWY_INLINE void add_pulse_taps(const float* in, const floats* taps, floats (&sums)[filter_vectors])
+{
+    constexpr std::size_t apart = std::max<std::size_t>(lanes / 2, 1);
+#pragma GCC unroll 8
+    for (std::size_t first = 0; first < apart; ++first) {
+        const std::size_t shared = (pulse_taps - first + apart - 1) / apart;
+#pragma GCC unroll 16
+        for (std::size_t place = 0; place < filter_vectors + shared - 1; ++place) {
+            floats values = hn::LoadU(df, in + 2 * first + place * lanes);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+            asm("" : "+v"(values.raw)); // or GCC loads it again for each use
+#endif
+#pragma GCC unroll 8
+            for (std::size_t v = 0; v < filter_vectors; ++v)
+                if (v <= place && place - v < shared)
+                    sums[v] = hn::MulAdd(taps[first + (place - v) * apart], values, sums[v]);
+        }
+    }
+}
+
 void filter_floats(const float* in, span<const float> taps, std::size_t count, bool add, float* out)
 {
-    // Enough accumulators to hide the latency of a multiply-add.
-    constexpr std::size_t vectors = std::min<std::size_t>(8, 2 * burst::simd_padding / lanes);
-    for (std::size_t i = 0; i < count; i += vectors * lanes) {
-        floats sums[vectors];
-        for (std::size_t v = 0; v < vectors; ++v)
+    const bool is_pulse = lanes > 1 && taps.size() == pulse_taps;
+    floats pulse[pulse_taps];
+    for (std::size_t t = 0; t < pulse_taps; ++t)
+        pulse[t] = splat(is_pulse ? taps[t] : 0);
+    for (std::size_t i = 0; i < count; i += filter_vectors * lanes) {
+        floats sums[filter_vectors];
+        for (std::size_t v = 0; v < filter_vectors; ++v)
             sums[v] = add ? hn::LoadU(df, out + i + v * lanes) : splat(0);
-        for (std::size_t t = 0; t < taps.size(); ++t)
-            for (std::size_t v = 0; v < vectors; ++v)
-                sums[v] =
-                    hn::MulAdd(splat(taps[t]), hn::LoadU(df, in + i + v * lanes + 2 * t), sums[v]);
-        for (std::size_t v = 0; v < vectors; ++v)
+        if (is_pulse)
+            add_pulse_taps(in + i, pulse, sums);
+        else
+            for (std::size_t t = 0; t < taps.size(); ++t)
+                for (std::size_t v = 0; v < filter_vectors; ++v)
+                    sums[v] = hn::MulAdd(splat(taps[t]), hn::LoadU(df, in + i + v * lanes + 2 * t),
+                                         sums[v]);
+        for (std::size_t v = 0; v < filter_vectors; ++v)
             hn::StoreU(sums[v], df, out + i + v * lanes);
     }
 }
 
-void filter_by_complex(const float* in, span<const complex> taps, std::size_t count, float* out)
+void filter_by_complex(const complex* in, span<const complex> taps, std::size_t count, complex* out)
 {
-    constexpr std::size_t vectors = 4;
-    static_assert(vectors * lanes <= 2 * burst::simd_padding);
-    for (std::size_t i = 0; i < count; i += vectors * lanes) {
-        floats by_real[vectors], by_imag[vectors];
-        for (std::size_t v = 0; v < vectors; ++v)
-            by_real[v] = by_imag[v] = splat(0);
-        for (std::size_t t = 0; t < taps.size(); ++t) {
-            if (taps[t] == complex(0))
-                continue;
-            for (std::size_t v = 0; v < vectors; ++v) {
-                const floats values = hn::LoadU(df, in + i + v * lanes + 2 * t);
-                by_real[v] = hn::MulAdd(splat(taps[t].real()), values, by_real[v]);
-                by_imag[v] = hn::MulAdd(splat(taps[t].imag()), values, by_imag[v]);
+    constexpr std::size_t groups = std::max<std::size_t>(4 / complexes::vectors, 1);
+    static_assert(groups * complexes::size <= burst::simd_padding);
+    scratch<uint32_t> places(taps.size());
+    uint32_t *const first = places.data(), *end = first;
+    for (std::size_t t = 0; t < taps.size(); ++t)
+        if (taps[t] != complex(0))
+            *end++ = t;
+    for (std::size_t i = 0; i < count; i += groups * complexes::size) {
+        complexes by_real[groups], by_imag[groups];
+        for (std::size_t g = 0; g < groups; ++g)
+            by_real[g] = by_imag[g] = both(0);
+        for (const uint32_t* t = first; t != end; ++t)
+            for (std::size_t g = 0; g < groups; ++g) {
+                const complexes values = load(in + i + g * complexes::size + *t);
+                by_real[g] = mul_add(both(taps[*t].real()), values, by_real[g]);
+                by_imag[g] = mul_add(both(taps[*t].imag()), values, by_imag[g]);
             }
-        }
-        HWY_ALIGN float sums[2][vectors * lanes];
-        for (std::size_t v = 0; v < vectors; ++v)
-            store_at(by_real[v], sums[0], v), store_at(by_imag[v], sums[1], v);
-        for (std::size_t first = 0; first < vectors * lanes; first += 2 * lanes) {
-            floats real[2], imag[2];
-            for (std::size_t part = 0; part < 2; ++part)
-                hn::LoadInterleaved2(df, sums[part] + first, real[part], imag[part]);
-            hn::StoreInterleaved2(hn::Sub(real[0], imag[1]), hn::Add(imag[0], real[1]), df,
-                                  out + i + first);
-        }
+        for (std::size_t g = 0; g < groups; ++g)
+            store(mul_add(swapped(by_imag[g]), repeated(-1, 1), by_real[g]),
+                  out + i + g * complexes::size);
     }
 }
 
@@ -69,31 +95,30 @@ void zero_wild_floats(const float* in, std::size_t count, float* out)
 
 burst::sample_powers subtract_mean_of(span<const complex> in, complex* out)
 {
-    const std::size_t count = in.size(), whole = count / lanes * lanes;
-    const auto load = [&](std::size_t i, complex less, floats& real, floats& imag) HWY_ATTR {
-        hn::LoadInterleaved2(df, reinterpret_cast<const float*>(&in[i]), real, imag);
-        real = hn::Sub(real, splat(less.real())), imag = hn::Sub(imag, splat(less.imag()));
-    };
+    constexpr std::size_t size = complexes::size;
+    const std::size_t count = in.size(), whole = count / (2 * size) * 2 * size;
     // Relative to one sample, so that a large offset costs no precision, and pure DC leaves zeros.
     const complex origin = in[0];
-    floats real, imag, reals = splat(0), imags = splat(0), energies = splat(0), peaks = splat(0);
-    for (std::size_t i = 0; i < whole; i += lanes) {
-        load(i, origin, real, imag);
-        reals = hn::Add(reals, real), imags = hn::Add(imags, imag);
-    }
-    complex sum(hn::GetLane(hn::SumOfLanes(df, reals)), hn::GetLane(hn::SumOfLanes(df, imags)));
+    const complexes origins = repeated(origin.real(), origin.imag());
+    complexes sums = both(0), energies = both(0), peaks = both(0);
+    for (std::size_t i = 0; i < whole; i += 2 * size)
+        sums = sums + ((load(&in[i]) - origins) + (load(&in[i + size]) - origins));
+    complex sum(total(sums * repeated(1, 0)), total(sums * repeated(0, 1)));
     for (std::size_t i = whole; i < count; ++i)
         sum += in[i] - origin;
     const complex mean = origin + sum / float(count);
 
-    for (std::size_t i = 0; i < whole; i += lanes) {
-        load(i, mean, real, imag);
-        hn::StoreInterleaved2(real, imag, df, reinterpret_cast<float*>(out + i));
-        const floats powers = hn::MulAdd(real, real, hn::Mul(imag, imag));
-        energies = hn::Add(energies, powers), peaks = hn::Max(peaks, powers);
+    const complexes means = repeated(mean.real(), mean.imag());
+    for (std::size_t i = 0; i < whole; i += 2 * size) {
+        const complexes a = load(&in[i]) - means, b = load(&in[i + size]) - means;
+        store(a, out + i), store(b, out + i + size);
+        const complexes of_a = a * a, of_b = b * b;
+        energies = energies + (of_a + of_b);
+        peaks = larger(peaks, larger(of_a + swapped(of_a), of_b + swapped(of_b)));
     }
-    float energy = hn::GetLane(hn::SumOfLanes(df, energies)),
-          peak = hn::GetLane(hn::MaxOfLanes(df, peaks));
+    float energy = total(energies), peak = 0;
+    for (const floats part : peaks.part)
+        peak = std::max(peak, hn::GetLane(hn::MaxOfLanes(df, part)));
     for (std::size_t i = whole; i < count; ++i) {
         out[i] = in[i] - mean;
         energy += power(out[i]), peak = std::max(peak, power(out[i]));
@@ -101,120 +126,80 @@ burst::sample_powers subtract_mean_of(span<const complex> in, complex* out)
     return {energy / count, peak};
 }
 
-/*!
- * Four BPSK symbols have only eight sign patterns, apart from the overall sign. Their partial
- * correlations are computed once for each position, so that a segment adds two of them and not
- * eight samples.
- */
-float preamble_metric_floats(const float* filtered, std::size_t count, std::vector<float>& scratch,
-                             float* metric)
-{
-    using burst::preamble_size, burst::segment_size;
-    const std::size_t extent = count + 2 * preamble_size;
-    // An odd number of cache lines, so that the rows fall in different cache sets.
-    const std::size_t stride = round_up(extent + 2 * burst::simd_padding, 32) + 16;
-    // I and Q, the energy, and I and Q for each of the eight patterns.
-    constexpr std::size_t rows = 2 + 1 + 2 * 8;
-    scratch.resize(std::max(scratch.size(), rows * stride));
-    float *parts = scratch.data(), *energies = parts + 2 * stride,
-          *partial_sums = energies + stride;
-    for (std::size_t i = 0; i < extent + lanes; i += lanes) {
-        floats real, imag;
-        hn::LoadInterleaved2(df, filtered + 2 * i, real, imag);
-        hn::StoreU(real, df, parts + i);
-        hn::StoreU(imag, df, parts + stride + i);
-        hn::StoreU(hn::MulAdd(real, real, hn::Mul(imag, imag)), df, energies + i);
-    }
-    // Summed afresh at each position: a running sum would keep a loud burst's rounding error.
-    for (std::size_t i = 0; i + 2 * segment_size <= extent; i += lanes) {
-        floats sum = splat(0);
-        for (std::size_t s = 0; s < segment_size; ++s)
-            sum = hn::Add(sum, hn::LoadU(df, energies + i + 2 * s));
-        hn::StoreU(sum, df, energies + i);
-    }
-    for (std::size_t part = 0; part < 2; ++part)
-        for (std::size_t i = 0; i + 8 <= extent; i += lanes) {
-            const auto at = [in = parts + part * stride + i](int symbol) {
-                return in + 2 * symbol;
-            };
-            const floats a = hn::LoadU(df, at(0)), b = hn::LoadU(df, at(1));
-            const floats c = hn::LoadU(df, at(2)), d = hn::LoadU(df, at(3));
-            const floats front[] = {hn::Add(a, b), hn::Sub(a, b)},
-                         back[] = {hn::Add(c, d), hn::Sub(c, d)};
-            for (std::size_t pattern = 0; pattern < 4; ++pattern) {
-                float* out = partial_sums + (4 * pattern + part) * stride + i;
-                hn::StoreU(hn::Add(front[pattern / 2], back[pattern % 2]), df, out);
-                hn::StoreU(hn::Sub(front[pattern / 2], back[pattern % 2]), df, out + 2 * stride);
-            }
-        }
-
-    const float* signs = burst::preamble().data();
-    const float* sums[preamble_size / 4];
-    for (std::size_t first = 0; first < preamble_size; first += 4) {
-        const float* s = signs + first;
-        const std::size_t pattern = 4 * (s[0] != s[1]) + 2 * (s[2] != s[3]) + (s[0] != s[2]);
-        sums[first / 4] = partial_sums + 2 * pattern * stride + 2 * first;
-    }
-    floats best = splat(0);
-    for (std::size_t i = 0; i < count; i += lanes) {
-        floats energy = splat(1e-20f), previous[2] = {splat(0), splat(0)};
-        floats products[4] = {splat(0), splat(0), splat(0), splat(0)};
-        for (std::size_t first = 0; first < preamble_size; first += segment_size) {
-            floats segment[2];
-            for (std::size_t part = 0; part < 2; ++part)
-                segment[part] = hn::MulAdd(
-                    splat(signs[first]), hn::LoadU(df, sums[first / 4] + part * stride + i),
-                    hn::Mul(splat(signs[first + 4]),
-                            hn::LoadU(df, sums[first / 4 + 1] + part * stride + i)));
-            for (std::size_t p = 0; p < 4; ++p)
-                products[p] = hn::MulAdd(segment[p / 2], previous[p % 2], products[p]);
-            energy = hn::Add(energy, hn::LoadU(df, energies + i + 2 * first));
-            previous[0] = segment[0], previous[1] = segment[1];
-        }
-        constexpr float ideal_peak = segment_size * (1 - float(segment_size) / preamble_size);
-        const floats real = hn::Add(products[0], products[3]),
-                     imag = hn::Sub(products[2], products[1]);
-        const floats magnitude = hn::Sqrt(hn::MulAdd(real, real, hn::Mul(imag, imag)));
-        const floats normalised = hn::IfThenElseZero(
-            hn::FirstN(df, count - i), hn::Div(magnitude, hn::Mul(energy, splat(ideal_peak))));
-        hn::StoreU(normalised, df, metric + i);
-        best = hn::IfThenElse(hn::Gt(normalised, best), normalised, best);
-    }
-    return hn::GetLane(hn::MaxOfLanes(df, best));
-}
-
 //! Each block takes its phase from doubles, so that rounding does not build up along a burst.
-void rotate_samples(const complex* in, std::size_t stride, std::size_t count, double phase,
-                    double frequency, complex* out)
+void rotate_samples(const complex* in, std::size_t count, double frequency, complex* out)
 {
-    constexpr std::size_t block = 32;
-    HWY_ALIGN float cosines[block], sines[block];
-    std::complex<double> block_step = 1, start = std::polar(1.0, 2 * M_PI * phase);
-    const std::complex<double> step = std::polar(1.0, 2 * M_PI * frequency);
-    for (std::size_t i = 0; i < block; ++i, block_step = times(block_step, step))
-        cosines[i] = block_step.real(), sines[i] = block_step.imag();
+    constexpr std::size_t size = complexes::size, groups = 4, block = groups * size;
+    std::complex<double> step = std::polar(1.0, 2 * M_PI * frequency), phasor = 1;
+    complex phasors[size];
+    for (std::size_t i = 0; i < size; ++i, phasor = times(phasor, step))
+        phasors[i] = complex(phasor);
+    step = phasor, phasor = 1;
+    multiplier within[groups];
+    for (std::size_t g = 0; g < groups; ++g, phasor = times(phasor, step))
+        within[g] = multiplier_of(product(load(phasors), multiplier_of(complex(phasor))));
+    step = phasor, phasor = 1;
 
-    const auto multiply = [](floats& real, floats& imag, floats cosine, floats sine) {
-        const floats product = hn::MulSub(real, cosine, hn::Mul(imag, sine));
-        imag = hn::MulAdd(real, sine, hn::Mul(imag, cosine));
-        real = product;
+    const auto rotate_block = [&](const complex* from, complex* to) HWY_ATTR {
+        const multiplier start = multiplier_of(complex(phasor));
+        for (std::size_t g = 0; g < groups; ++g)
+            store(product(product(load(from + g * size), within[g]), start), to + g * size);
     };
     std::size_t first = 0;
-    for (; first + block < count; first += block, start = times(start, block_step))
-        for (std::size_t i = 0; i < block; i += lanes) {
-            const auto* from = reinterpret_cast<const float*>(in + (first + i) * stride);
-            floats real, imag, skipped[2];
-            if (stride == 1)
-                hn::LoadInterleaved2(df, from, real, imag);
-            else
-                hn::LoadInterleaved4(df, from, real, imag, skipped[0], skipped[1]);
-            multiply(real, imag, hn::Load(df, cosines + i), hn::Load(df, sines + i));
-            multiply(real, imag, splat(start.real()), splat(start.imag()));
-            hn::StoreInterleaved2(real, imag, df, reinterpret_cast<float*>(out + first + i));
+    for (; first + block <= count; first += block, phasor = times(phasor, step))
+        rotate_block(in + first, out + first);
+    if (first < count) {
+        complex rest[block];
+        std::copy(in + first, in + count, rest);
+        rotate_block(rest, rest);
+        std::copy_n(rest, count - first, out + first);
+    }
+}
+
+void deinterleave_samples(const complex* in, std::size_t pairs, complex* even, complex* odd)
+{
+    for (std::size_t i = 0; i < pairs; i += complexes::size) {
+        const complexes first = load_alternate<false>(in + 2 * i),
+                        second = load_alternate<true>(in + 2 * i);
+        store(first, even + i), store(second, odd + i);
+    }
+}
+
+complex correlate_samples(const complex* a, const complex* b, std::size_t count)
+{
+    constexpr std::size_t size = complexes::size;
+    complexes straight[2] = {both(0), both(0)}, crossed[2] = {both(0), both(0)};
+    std::size_t i = 0;
+    const auto add = [&](std::size_t g) HWY_ATTR {
+        const complexes x = load(a + i), y = load(b + i);
+        straight[g] = mul_add(x, y, straight[g]), crossed[g] = mul_add(swapped(x), y, crossed[g]);
+        i += size;
+    };
+    while (i + 2 * size <= count)
+        add(0), add(1);
+    if (i + size <= count)
+        add(0);
+    complex sum(total(straight[0] + straight[1]), total(conjugated(crossed[0] + crossed[1])));
+    for (; i < count; ++i)
+        sum += times_conj(a[i], b[i]);
+    return sum;
+}
+
+//! A power and its conjugate share their four real products with each value.
+void fourier_grid_sums(span<const complex> values, const complex* rotations, std::size_t reach,
+                       complex* powers, complex* out)
+{
+    std::fill_n(powers, values.size(), 1);
+    for (std::size_t k = 0; k <= reach; ++k) {
+        complexes straight = both(0), crossed = both(0);
+        for (std::size_t i = 0; i < values.size(); i += complexes::size) {
+            const complexes x = load(&values[i]), y = load(&powers[i]);
+            straight = mul_add(x, y, straight), crossed = mul_add(swapped(x), y, crossed);
+            store(product(y, multiplier_of(load(rotations + i))), &powers[i]);
         }
-    for (std::size_t i = 0; first + i < count; ++i)
-        out[first + i] =
-            times(times(in[(first + i) * stride], {cosines[i], sines[i]}), complex(start));
+        out[reach + k] = {total(conjugated(straight)), total(crossed)};
+        out[reach - k] = {total(straight), total(conjugated(crossed))};
+    }
 }
 
 void gram_matrix_rows(const burst::split_rows& values, complex* sums)
@@ -244,8 +229,10 @@ HWY_EXPORT(filter_floats);
 HWY_EXPORT(filter_by_complex);
 HWY_EXPORT(zero_wild_floats);
 HWY_EXPORT(subtract_mean_of);
-HWY_EXPORT(preamble_metric_floats);
 HWY_EXPORT(rotate_samples);
+HWY_EXPORT(deinterleave_samples);
+HWY_EXPORT(correlate_samples);
+HWY_EXPORT(fourier_grid_sums);
 HWY_EXPORT(gram_matrix_rows);
 
 void burst::filter(const complex* in, span<const float> taps, std::size_t count, bool add,
@@ -258,8 +245,7 @@ void burst::filter(const complex* in, span<const float> taps, std::size_t count,
 void burst::filter(const complex* in, span<const complex> taps, std::size_t count, complex* out,
                    simd_target target)
 {
-    LEARNPHY_ON(target, filter_by_complex)
-    (reinterpret_cast<const float*>(in), taps, 2 * count, reinterpret_cast<float*>(out));
+    LEARNPHY_ON(target, filter_by_complex)(in, taps, count, out);
 }
 
 void burst::zero_wild_values(span<const complex> in, complex* out, simd_target target)
@@ -273,17 +259,27 @@ burst::sample_powers burst::subtract_mean(span<const complex> in, complex* out, 
     return LEARNPHY_ON(target, subtract_mean_of)(in, out);
 }
 
-void burst::rotate(const complex* in, std::size_t stride, std::size_t count, double phase,
-                   double frequency, complex* out, simd_target target)
+void burst::rotate(const complex* in, std::size_t count, double frequency, complex* out,
+                   simd_target target)
 {
-    LEARNPHY_ON(target, rotate_samples)(in, stride, count, phase, frequency, out);
+    LEARNPHY_ON(target, rotate_samples)(in, count, frequency, out);
 }
 
-float burst::preamble_metric(const complex* filtered, std::size_t count,
-                             std::vector<float>& scratch, float* metric, simd_target target)
+void burst::deinterleave(const complex* in, std::size_t pairs, complex* even, complex* odd,
+                         simd_target target)
 {
-    return LEARNPHY_ON(target, preamble_metric_floats)(reinterpret_cast<const float*>(filtered),
-                                                       count, scratch, metric);
+    LEARNPHY_ON(target, deinterleave_samples)(in, pairs, even, odd);
+}
+
+complex burst::correlate(const complex* a, const complex* b, std::size_t count, simd_target target)
+{
+    return LEARNPHY_ON(target, correlate_samples)(a, b, count);
+}
+
+void burst::fourier_grid(span<const complex> values, const complex* rotations, std::size_t reach,
+                         complex* powers, complex* out, simd_target target)
+{
+    LEARNPHY_ON(target, fourier_grid_sums)(values, rotations, reach, powers, out);
 }
 
 void burst::gram_matrix(const split_rows& values, complex* sums, simd_target target)

@@ -5,6 +5,7 @@
 #include <gnuradio/learnphy/simd.h>
 #include <gnuradio/learnphy/span.h>
 
+#include "../common/aligned.h"
 #include "../common/complex_math.h"
 
 #include <vector>
@@ -13,6 +14,15 @@ namespace gr::learnphy::burst {
 
 //! How far past the values that they need these loops may read and write, in complex samples.
 constexpr std::size_t simd_padding = 32;
+
+using gr::learnphy::grow;
+
+//! A vector that straddles two cache lines takes twice as long to store.
+inline void grow(aligned_vector<complex>& values, std::size_t size)
+{
+    if (values.size() < size)
+        values.resize(size);
+}
 
 //! out[i] (+)= the sum of taps[t] * in[i + t].
 void filter(const complex* in, span<const float> taps, std::size_t count, bool add, complex* out,
@@ -32,20 +42,22 @@ struct sample_powers {
 //! out[i] = in[i] less the mean of them all.
 sample_powers subtract_mean(span<const complex> in, complex* out, simd_target target);
 
-//! out[i] = in[i * stride] * exp(2 pi j (phase + frequency * i)). The stride is 1 or 2.
-void rotate(const complex* in, std::size_t stride, std::size_t count, double phase,
-            double frequency, complex* out, simd_target target);
+//! out[i] = in[i] * exp(2 pi j frequency i).
+void rotate(const complex* in, std::size_t count, double frequency, complex* out,
+            simd_target target);
 
-//! The symbols that are correlated coherently: few enough for a carrier offset to cost little.
-constexpr std::size_t segment_size = 8;
+//! Splits `pairs` pairs of samples into their first and their second.
+void deinterleave(const complex* in, std::size_t pairs, complex* even, complex* odd,
+                  simd_target target);
 
-/*!
- * The detection metric for a preamble that starts at each of `count` matched-filtered samples, from
- * 0 to 1 at any gain. It is a differential correlation: the magnitude of the sum of each segment's
- * correlation times the conjugate of the previous one's, over the energy. Returns the largest.
- */
-float preamble_metric(const complex* filtered, std::size_t count, std::vector<float>& scratch,
-                      float* metric, simd_target target);
+//! The sum of a[i] times the conjugate of b[i]. It reads nothing past them.
+complex correlate(const complex* a, const complex* b, std::size_t count, simd_target target);
+
+//! out[reach + k] = the sum of values[i] * rotations[i]^k, for k from -reach to reach. The
+//! rotations have a magnitude of 1, and both are padded with zeros to a multiple of 8. `powers` is
+//! scratch memory of that length.
+void fourier_grid(span<const complex> values, const complex* rotations, std::size_t reach,
+                  complex* powers, complex* out, simd_target target);
 
 //! Rows of complex values in split format. They are padded with zeros to a multiple of 16.
 struct split_rows {

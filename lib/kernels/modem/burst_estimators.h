@@ -15,6 +15,18 @@ struct known_symbol {
 
 using known_symbols = std::vector<known_symbol>;
 
+//! The known symbols of a head. `dense` has them in their places, with 0 for the others.
+struct training_sequence {
+    training_sequence() = default;
+    explicit training_sequence(known_symbols symbols);
+
+    //! The values of those that begin at 0 with no gap.
+    span<const complex> run() const;
+
+    known_symbols known;
+    std::vector<complex> dense;
+};
+
 //! The noise variances that are reported lie between SNRs of 50 dB and -30 dB.
 constexpr float min_noise_var = 1e-5f, max_noise_var = 1e3f;
 
@@ -26,13 +38,15 @@ struct phasor_block {
 };
 
 //! Removes the modulation from the known symbols, and sums them in blocks of `width` symbols.
+//! `run` has the values of those that begin at 0 with no gap, and only saves time.
 std::vector<phasor_block> correlate_blocks(const complex* symbols, span<const known_symbol> known,
-                                           std::size_t width);
+                                           std::size_t width, span<const complex> run,
+                                           simd_target target);
 
 //! The frequency within `search_range` that maximises the magnitude of the blocks' Fourier
 //! transform, with a Gaussian prior if it has a `deviation`: a grid search, then a parabola.
 double find_spectral_peak(span<const phasor_block> blocks, double search_range, double step,
-                          double deviation = INFINITY);
+                          simd_target target, double deviation = INFINITY);
 
 /*!
  * The data-aided maximum-likelihood carrier frequency, within `search_range` of 0: the peak of the
@@ -40,17 +54,18 @@ double find_spectral_peak(span<const phasor_block> blocks, double search_range, 
  * from discrete-time observations", IEEE Trans. Inf. Theory 20(5), 1974.
  */
 double estimate_frequency(const complex* symbols, span<const known_symbol> known,
-                          double search_range);
+                          span<const complex> run, double search_range, simd_target target);
 
-//! The channel's tap at a delay of `lag` symbols, by correlation with the known symbols.
-complex estimate_tap(const complex* symbols, span<const known_symbol> known, int lag = 0);
+//! The channel's strongest tap, by correlation with the known symbols.
+complex estimate_gain(const complex* symbols, const training_sequence& sent, simd_target target);
 
-float mean_power(const complex* symbols, std::size_t count);
+float mean_power(const complex* symbols, std::size_t count, simd_target target);
 
 //! Data-aided timing: parabolic interpolation of the early, prompt and late correlations.
-//! `scratch` must hold the symbols up to the last known one, and `simd_padding`.
+//! `prompt` has the symbols at `coarse_time`, in any phase. `scratch` must hold the symbols up to
+//! the last known one, and `simd_padding`.
 double estimate_timing(const matched_filter& burst, double coarse_time,
-                       span<const known_symbol> known, complex* scratch);
+                       const training_sequence& sent, const complex* prompt, complex* scratch);
 
 //! The head's estimates: the timing at its middle, that timing's variance, and the powers.
 struct head_estimate {
@@ -59,7 +74,8 @@ struct head_estimate {
 };
 
 //! From symbols that were sampled at `time`, all of which are known.
-head_estimate estimate_head(const complex* symbols, span<const known_symbol> known, double time);
+head_estimate estimate_head(const complex* symbols, const training_sequence& sent, double time,
+                            simd_target target);
 
 /*!
  * Non-data-aided timing and clock offset, from the spectral line that the signal's power has at the
@@ -72,10 +88,14 @@ head_estimate estimate_head(const complex* symbols, span<const known_symbol> kno
 symbol_clock estimate_clock(const matched_filter& burst, std::size_t count,
                             const head_estimate& head);
 
+//! How sure it is that a burst is disturbed. With few pilots, noise alone makes some look so.
+enum class evidence { none, weak, strong };
+
 //! Pilot-aided gain and phase tracking: divides by a two-sided exponential average of the known
 //! symbols' gains, whose time constant is chosen by leave-one-out cross-validation. Returns
-//! whether the gain changed by more than such an average follows well.
-bool track_gain(span<complex> symbols, const known_symbols& known);
+//! the evidence that the gain changed by more than such an average follows well.
+evidence track_gain(span<complex> symbols, const known_symbols& known, span<const complex> run,
+                    simd_target target);
 
 //! Solves the normal equations on the first regressors, for any number of them, by one Cholesky
 //! factorisation.
@@ -103,11 +123,13 @@ struct short_equaliser_result {
 
 /*!
  * A least-squares linear equaliser, whose length is chosen by a penalised residual. Its output is
- * unbiased. `symbols` needs `equaliser_margin` valid entries on each side.
+ * unbiased. `symbols` needs `equaliser_margin` valid entries on each side. `run` has the values of
+ * the first known symbols, which begin at 0 with no gap.
  */
 short_equaliser_result equalise(span<const complex> symbols, const known_symbols& known,
-                                std::vector<complex>& out, simd_target target);
+                                span<const complex> run, aligned_vector<complex>& out,
+                                simd_target target);
 
-constexpr std::size_t equaliser_margin = 6;
+constexpr std::size_t equaliser_margin = 8;
 
 } // namespace gr::learnphy::burst

@@ -11,7 +11,7 @@
 namespace gr::learnphy::burst {
 namespace {
 
-constexpr uint64_t preamble_seed = 10, pilot_seed = 11, whitening_seed = 12;
+constexpr uint64_t pilot_seed = 11, whitening_seed = 12;
 constexpr unsigned version_bits = 4, length_bits = 20, header_base_graph = 2;
 constexpr std::size_t pilot_period_bits = 8192;
 constexpr std::size_t field_bits = version_bits + length_bits + 8 * std::tuple_size_v<burst_format>,
@@ -48,10 +48,9 @@ std::size_t header_position(std::size_t symbol)
 const std::array<float, preamble_size>& preamble()
 {
     static const auto signs = [] {
-        const auto bits = bits_of<preamble_size>(preamble_seed);
         std::array<float, preamble_size> result;
-        std::transform(bits.begin(), bits.end(), result.begin(),
-                       [](int bit) { return 1 - 2 * bit; });
+        for (std::size_t i = 0; i < preamble_size; ++i)
+            result[i] = preamble_bit(i) ? -1 : 1;
         return result;
     }();
     return signs;
@@ -59,8 +58,14 @@ const std::array<float, preamble_size>& preamble()
 
 complex pilot(std::size_t index)
 {
-    static const auto bits = bits_of<pilot_period_bits>(pilot_seed);
-    return qpsk(bits[2 * index % bits.size()], bits[(2 * index + 1) % bits.size()]);
+    static const auto pilots = [] {
+        const auto bits = bits_of<pilot_period_bits>(pilot_seed);
+        std::array<complex, pilot_period_bits / 2> result;
+        for (std::size_t i = 0; i < result.size(); ++i)
+            result[i] = qpsk(bits[2 * i], bits[2 * i + 1]);
+        return result;
+    }();
+    return pilots[index % pilots.size()];
 }
 
 double pulse(double time)
@@ -108,10 +113,12 @@ std::optional<header> header_code::read_head(const complex* symbols, float noise
 {
     std::array<float, coded_bits> llrs;
     const float scale = 2 * M_SQRT2 / noise_var;
-    for (std::size_t i = 0; i < coded_bits; ++i) {
-        const complex symbol = symbols[header_position(i / 2)];
-        llrs[i] = (i % 2 ? symbol.imag() : symbol.real()) * (whitening[i] ? scale : -scale);
-    }
+    constexpr std::size_t group_bits = 2 * (header_group - 1);
+    for (std::size_t group = 0; group < header_groups; ++group)
+        std::copy_n(reinterpret_cast<const float*>(symbols + preamble_size + group * header_group),
+                    group_bits, &llrs[group * group_bits]);
+    for (std::size_t i = 0; i < coded_bits; ++i)
+        llrs[i] *= scale * (2 * whitening[i] - 1);
     std::array<uint8_t, field_bits + crc_bits> bits;
     d_code->decode(llrs, bits);
 

@@ -44,6 +44,12 @@ constexpr std::size_t payload_position(std::size_t index)
     return head_size + index + index / pilot_spacing;
 }
 
+//! The bits of seed 10, written out so that the search can be compiled for them.
+constexpr bool preamble_bit(std::size_t index)
+{
+    return (index < 64 ? 0xc28b17f75847f965 : 0xbd96e4e32579e986) >> index % 64 & 1;
+}
+
 //! +1 or -1 for each symbol.
 const std::array<float, preamble_size>& preamble();
 

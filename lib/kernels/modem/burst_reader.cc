@@ -75,15 +75,16 @@ void take_payload(const turbo_equaliser& equaliser, received_burst& burst)
 }
 
 reader::reader(simd_target target)
-    : d_target(target), d_header(target), d_filter(target), d_test(target)
+    : d_target(target), d_header(target), d_filter(target), d_test(target),
+      d_equalised(head_size + simd_padding)
 {
-    for (const known_symbol& symbol : head_symbols(d_header, {})) {
-        if (symbol.position < preamble_size)
-            d_preamble.push_back(symbol);
+    known_symbols known;
+    for (const known_symbol& symbol : head_symbols(d_header, {}))
         if (symbol.position < preamble_size ||
             (symbol.position - preamble_size + 1) % header_group == 0)
-            d_with_pilots.push_back(symbol);
-    }
+            known.push_back(symbol);
+    d_preamble = training_sequence({known.begin(), known.begin() + preamble_size});
+    d_with_pilots = training_sequence(std::move(known));
 }
 
 complex* reader::reserve_symbols(std::size_t count)
@@ -99,24 +100,44 @@ void reader::sample_head(const sample_buffer& store, const acquired_burst& burst
     d_filter.sample(burst.time, count, reserve_symbols(count));
 }
 
-//! Refines the frequency and then the timing. It takes the symbols sampled, and leaves them so.
-void reader::refine_synchronisation(const sample_buffer& store, acquired_burst& burst,
-                                    const known_symbols& known, double search_range)
+//! It takes the symbols sampled, and leaves them so.
+void reader::refine_frequency(acquired_burst& burst, const training_sequence& sent,
+                              double search_range)
 {
-    const std::size_t count = known.back().position + 1;
-    burst.frequency += estimate_frequency(symbols(), known, search_range);
+    const double residual =
+        estimate_frequency(symbols(), sent.known, sent.run(), search_range, d_target);
+    burst.frequency += residual;
+    rotate(symbols(), sent.dense.size(), -residual, symbols(), d_target);
+}
+
+//! The same, but the symbols stay as they were if the timing moves by less than `tolerance`.
+void reader::refine_timing(const sample_buffer& store, acquired_burst& burst,
+                           const training_sequence& sent, double tolerance)
+{
+    const std::size_t count = sent.dense.size();
+    const double before = burst.time;
     d_filter.load(store, burst.start, count, burst.frequency, burst.mirrored);
-    burst.time = estimate_timing(d_filter, burst.time, known, symbols());
-    d_filter.sample(burst.time, count, symbols());
+    burst.time = estimate_timing(d_filter, before, sent, symbols(), d_equalised.data());
+    if (!(std::abs(burst.time - before) < tolerance))
+        d_filter.sample(burst.time, count, symbols());
+}
+
+//! Relative to the signal. It is a difference of two powers, and so is coarse at a high SNR.
+float reader::noise_var_of_head(const training_sequence& sent)
+{
+    return mean_power(symbols(), head_size, d_target) /
+               power(estimate_gain(symbols(), sent, d_target)) -
+           1;
 }
 
 reader::match reader::find_preamble(const sample_buffer& store, acquired_burst& burst)
 {
     sample_head(store, burst, preamble_size);
-    refine_synchronisation(store, burst, d_preamble, preamble_search_range);
+    refine_frequency(burst, d_preamble, preamble_search_range);
+    refine_timing(store, burst, d_preamble);
     burst.preamble_frequency = burst.frequency;
-    const float total = mean_power(symbols(), preamble_size),
-                strongest = power(estimate_tap(symbols(), d_preamble));
+    const float total = mean_power(symbols(), preamble_size, d_target),
+                strongest = power(estimate_gain(symbols(), d_preamble, d_target));
     if (strongest > preamble_threshold * total)
         return match::certain;
     if (!(strongest > strongest_path_threshold * total))
@@ -127,8 +148,8 @@ reader::match reader::find_preamble(const sample_buffer& store, acquired_burst& 
     d_filter.sample(burst.time, count, reserve_symbols(count));
     complex taps[max_delay + 1 + simd_padding];
     filter(symbols(), preamble(), max_delay + 1, false, taps, d_target);
-    const float scale =
-        1 / (std::max(mean_power(symbols(), count), total) * preamble_size * preamble_size);
+    const float scale = 1 / (std::max(mean_power(symbols(), count, d_target), total) *
+                             preamble_size * preamble_size);
     float rake = 0;
     for (int lag = 0; lag <= max_delay; ++lag)
         if (const float path = power(taps[lag]) * scale; path > path_threshold)
@@ -150,24 +171,46 @@ bool reader::try_both_ways(const sample_buffer& store, acquired_burst& burst, co
             continue;
         burst = std::move(attempt);
         burst.fields = *fields;
-        burst.known = head_symbols(d_header, *fields);
-        refine_synchronisation(store, burst, burst.known, head_search_range);
-        burst.head = estimate_head(symbols(), burst.known, burst.time);
+        burst.sent = training_sequence(head_symbols(d_header, *fields));
+        refine_frequency(burst, burst.sent, head_search_range);
+        // A timing error of this many noise deviations adds 1% to the noise.
+        constexpr double timing_tolerance = 0.08;
+        refine_timing(store, burst, burst.sent,
+                      timing_tolerance * std::sqrt(noise_var_of_head(burst.sent)));
+        burst.head = estimate_head(symbols(), burst.sent, burst.time, d_target);
         d_was_mirrored = mirrored;
         return true;
     }
     return false;
 }
 
+//! A header that is stronger than the noise seldom needs finer timing or an equaliser.
+std::optional<header> reader::read_strong_header()
+{
+    const float noise_var = noise_var_of_head(d_with_pilots);
+    if (!(noise_var < 1))
+        return std::nullopt;
+    const complex inverse = 1.0f / estimate_gain(symbols(), d_with_pilots, d_target);
+    filter(symbols(), {&inverse, 1}, head_size, d_equalised.data(), d_target);
+    constexpr float least_noise_var = 0.1f;
+    return d_header.read_head(d_equalised.data(), std::max(noise_var, least_noise_var));
+}
+
 bool reader::read_header(const sample_buffer& store, acquired_burst& burst)
 {
-    return try_both_ways(store, burst, [&](acquired_burst& attempt) {
-        refine_synchronisation(store, attempt, d_with_pilots, pilot_search_range);
-        const complex inverse = 1.0f / estimate_tap(symbols(), d_with_pilots);
+    return try_both_ways(store, burst, [&](acquired_burst& attempt) -> std::optional<header> {
+        refine_frequency(attempt, d_with_pilots, pilot_search_range);
+        if (const std::optional<header> fields = read_strong_header())
+            return fields;
+
+        refine_timing(store, attempt, d_with_pilots);
+        const complex inverse = 1.0f / estimate_gain(symbols(), d_with_pilots, d_target);
         for (std::size_t i = 0; i < head_size; ++i)
             symbols()[i] = times(symbols()[i], inverse);
-        const float noise_var =
-            equalise({symbols(), head_size}, d_with_pilots, d_equalised, d_target).noise_var;
+        const float noise_var = equalise({symbols(), head_size}, d_with_pilots.known,
+                                         d_with_pilots.run(), d_equalised, d_target)
+                                    .noise_var;
+        d_filter.sample(attempt.time, head_size, symbols()); // at their own gain again
         return d_header.read_head(d_equalised.data(), noise_var);
     });
 }
@@ -178,8 +221,8 @@ bool reader::equalise_header(const sample_buffer& store, acquired_burst& burst)
         // The payload's first symbols reach back into the header, through early paths.
         const turbo_equaliser equaliser =
             equalise_capture(store.read(burst.start - capture_lead, capture_lead + 2 * head_size),
-                             head_size + pilot_spacing, d_with_pilots, burst.preamble_frequency,
-                             attempt.mirrored, d_target);
+                             head_size + pilot_spacing, d_with_pilots.known,
+                             burst.preamble_frequency, attempt.mirrored, d_target);
         complex weighted[head_size];
         for (std::size_t i = 0; i < head_size; ++i) {
             const auto [symbol, noise_var] = equaliser.symbol(i);
@@ -190,25 +233,27 @@ bool reader::equalise_header(const sample_buffer& store, acquired_burst& burst)
     });
 }
 
-//! Takes the burst to be clean, and returns whether it was.
-bool reader::read_clean_payload(const sample_buffer& store, const acquired_burst& burst,
-                                const known_symbols& known, received_burst& result)
+//! Takes the burst to be clean, and returns the evidence that it was not.
+evidence reader::read_clean_payload(const sample_buffer& store, const acquired_burst& burst,
+                                    const known_symbols& known, received_burst& result)
 {
     const std::size_t size = burst.fields.payload_symbols, count = symbols_for(size);
+    const span<const complex> head = burst.sent.dense;
     const sample_powers powers =
         d_filter.load(store, burst.start, count, burst.frequency, burst.mirrored);
     const symbol_clock clock = estimate_clock(d_filter, count, burst.head);
     d_filter.sample(clock, count, reserve_symbols(count));
     reserve_symbols(count); // the filter writes past the end
 
-    remove_residual_dc({symbols(), count}, known, -burst.frequency * (1 + clock.drift), d_equalised,
-                       d_target);
+    remove_residual_dc({symbols(), count}, head.data(), {&known[head_size], pilots_for(size)},
+                       -burst.frequency * (1 + clock.drift), d_equalised, d_target);
     const double residual_frequency =
         estimate_frequency(symbols(), {known.data(), std::min(known.size(), max_frequency_symbols)},
-                           payload_search_range);
-    rotate(symbols(), 1, count, 0, -residual_frequency, symbols(), d_target);
-    const bool gain_varies = track_gain({symbols(), count}, known);
-    const auto [noise_var, echoes] = equalise({symbols(), count}, known, d_equalised, d_target);
+                           head, payload_search_range, d_target);
+    rotate(symbols(), count, -residual_frequency, symbols(), d_target);
+    const evidence gain_varies = track_gain({symbols(), count}, known, head, d_target);
+    const auto [noise_var, echoes] =
+        equalise({symbols(), count}, known, head, d_equalised, d_target);
 
     result.noise_var = noise_var < max_noise_var ? noise_var : max_noise_var;
     result.frequency_offset = (burst.frequency + residual_frequency) * (burst.mirrored ? -1 : 1);
@@ -216,16 +261,18 @@ bool reader::read_clean_payload(const sample_buffer& store, const acquired_burst
     for (std::size_t first = 0; first < size; first += pilot_spacing)
         std::copy_n(&d_equalised[payload_position(first)], std::min(pilot_spacing, size - first),
                     &result.symbols[first]);
-    return !gain_varies && powers.peak < impulse_ratio * powers.mean &&
-           echoes < std::max(max_short_echoes, max_short_echoes_to_noise * noise_var) &&
-           !d_test.is_disturbed(d_equalised.data(), known);
+    const bool is_clean =
+        powers.peak < impulse_ratio * powers.mean &&
+        echoes < std::max(max_short_echoes, max_short_echoes_to_noise * noise_var) &&
+        !d_test.is_disturbed(d_equalised.data(), known);
+    return is_clean && !burst.is_disturbed ? gain_varies : evidence::strong;
 }
 
 received_burst reader::read_payload(const sample_buffer& store, const acquired_burst& burst,
                                     bool may_equalise)
 {
     const std::size_t size = burst.fields.payload_symbols;
-    const known_symbols known = with_pilots(burst.known, size);
+    const known_symbols known = with_pilots(burst.sent.known, size);
     const int64_t first_sample = std::max<int64_t>(burst.start - 2 * pulse_half_length, 0);
     received_burst result{burst.fields.format,
                           std::vector<complex>(size),
@@ -235,13 +282,18 @@ received_burst reader::read_payload(const sample_buffer& store, const acquired_b
                           uint64_t(first_sample),
                           uint64_t(burst.end() - first_sample),
                           burst.mirrored};
-    if ((read_clean_payload(store, burst, known, result) && !burst.is_disturbed) || !may_equalise)
+    const evidence disturbed = read_clean_payload(store, burst, known, result);
+    if (disturbed == evidence::none || !may_equalise)
         return result;
 
     const double sign = burst.mirrored ? -1 : 1;
     // The last symbols' echoes are taken if they are in, and never waited for.
     const int64_t end = std::clamp(store.end(), burst.end(), burst.end() + max_delay);
     result.capture = store.read(burst.start - capture_lead, capture_lead + (end - burst.start));
+    if (disturbed == evidence::weak) { // the decoder runs the equaliser if it must
+        result.noise_vars.assign(size, result.noise_var);
+        return result;
+    }
     const turbo_equaliser equaliser =
         equalise_capture(result.capture, symbols_for(size), known, sign * burst.preamble_frequency,
                          burst.mirrored, d_target);

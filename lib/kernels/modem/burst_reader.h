@@ -20,7 +20,7 @@ struct acquired_burst {
     bool is_disturbed = false; //!< its header needed the turbo equaliser
     header fields = {};
     head_estimate head = {};
-    known_symbols known = {}; //!< the whole head
+    training_sequence sent = {}; //!< the whole head
 
     //! The sample after the last that its payload needs.
     int64_t end() const { return start + samples_for(fields.payload_symbols); }
@@ -61,19 +61,23 @@ private:
     complex* symbols() { return &d_symbols[equaliser_margin]; }
     complex* reserve_symbols(std::size_t count);
     void sample_head(const sample_buffer& store, const acquired_burst& burst, std::size_t count);
-    void refine_synchronisation(const sample_buffer& store, acquired_burst& burst,
-                                const known_symbols& known, double search_range);
+    void refine_frequency(acquired_burst& burst, const training_sequence& sent,
+                          double search_range);
+    void refine_timing(const sample_buffer& store, acquired_burst& burst,
+                       const training_sequence& sent, double tolerance = 0);
+    std::optional<header> read_strong_header();
+    float noise_var_of_head(const training_sequence& sent);
     template <class Decode>
     bool try_both_ways(const sample_buffer& store, acquired_burst& burst, const Decode& decode);
-    bool read_clean_payload(const sample_buffer& store, const acquired_burst& burst,
-                            const known_symbols& known, received_burst& result);
+    evidence read_clean_payload(const sample_buffer& store, const acquired_burst& burst,
+                                const known_symbols& known, received_burst& result);
 
     const simd_target d_target;
     const header_code d_header;
     matched_filter d_filter;
     disturbance_test d_test;
-    known_symbols d_preamble, d_with_pilots;
-    std::vector<complex> d_symbols, d_equalised;
+    training_sequence d_preamble, d_with_pilots;
+    aligned_vector<complex> d_symbols, d_equalised;
     bool d_was_mirrored = false;
 };
 

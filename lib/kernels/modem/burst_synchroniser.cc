@@ -1,6 +1,7 @@
 #include "../common/dispatch.h"
 
 #include "burst_reader.h"
+#include "preamble_search.h"
 #include "../common/checks.h"
 
 #include <algorithm>
@@ -13,12 +14,6 @@ using namespace burst;
 
 namespace {
 
-//! The metric is about 0.4 for a preamble at 0 dB, and about 0.03 for noise. With echoes it is that
-//! times the strongest path's part of the power.
-constexpr float detection_threshold = 0.125f;
-//! The carrier offsets that one frequency bin of the search covers on each side, in cycles a
-//! symbol.
-constexpr double bin_half_width = 0.025;
 //! The samples searched at once, and those after a threshold crossing in which the strongest path
 //! lies.
 constexpr std::size_t scan_size = 4096;
@@ -32,13 +27,6 @@ constexpr int max_overlaps = 2;
 //! Samples kept before a burst, for the matched filter's margin, and the fewest to drop at once.
 constexpr int64_t history_samples = 2048, min_discard = 1 << 15;
 
-//! A place where the detection metric passes its threshold.
-struct crossing {
-    int64_t start;
-    float metric;
-    double frequency;
-};
-
 } // namespace
 
 /*!
@@ -46,19 +34,18 @@ struct crossing {
  * begins before this one should have ended.
  */
 struct burst_synchroniser::state {
-    state(double max_offset, simd_target simd) : target(simd), demodulator(simd)
+    state(double max_offset, simd_target simd)
+        : target(simd), search(max_offset, simd), demodulator(simd)
     {
-        const int side_bins =
-            std::ceil((max_offset - bin_half_width) / (2 * bin_half_width) - 1e-9);
-        for (int bin = -side_bins; bin <= side_bins; ++bin)
-            bin_frequencies.push_back(2 * bin_half_width * bin);
     }
 
     //! Makes `searched` the samples from `from`, without their DC, and without any interference
     //! that is strong enough to hide a preamble. Returns their mean power.
     float read_for_search(int64_t from, std::size_t count)
     {
-        const sample_powers powers = store.read_without_mean(from, count, searched.samples, target);
+        grow(searched.samples, count);
+        const sample_powers powers =
+            store.read_without_mean(from, count, searched.samples.data(), target);
         searched.first = from, searched.size = count;
         const bool has_tone = is_narrowband({searched.samples.data(), count});
         is_cleaned = has_tone || powers.peak > impulse_ratio * powers.mean;
@@ -67,8 +54,8 @@ struct burst_synchroniser::state {
 
         // Excision is poor at the ends of what it is given.
         const int64_t margin = has_tone ? residual_model::bins / 2 : 0;
-        std::vector<complex> wider;
-        store.read_without_mean(from - margin, count + 2 * margin, wider, target);
+        std::vector<complex> wider(count + 2 * margin);
+        store.read_without_mean(from - margin, wider.size(), wider.data(), target);
         std::vector<float> present(wider.size());
         const float scale = 1 / std::sqrt(powers.mean + 1e-36f);
         for (complex& sample : wider)
@@ -81,51 +68,18 @@ struct burst_synchroniser::state {
         return subtract_mean({&wider[margin], count}, searched.samples.data(), target).mean;
     }
 
-    //! Lists in order the `crossings` in `count` samples from `scanned`, over all frequency bins.
-    void find_crossings(std::size_t count)
+    //! Among `count` samples from `scanned`.
+    const std::vector<crossing>& find_crossings(std::size_t count)
     {
-        const std::size_t extent = count + 2 * preamble_size + simd_padding, lead = taps.size() / 2;
-        const std::size_t stored = extent + taps.size() + simd_padding;
-        // The metric is computed from fourth powers, which must stay within a float's range.
-        const float scale = 1 / std::sqrt(read_for_search(scanned - lead, stored) + 1e-36f);
-        std::transform(taps.begin(), taps.end(), scaled_taps.begin(),
-                       [=](float tap) { return tap * scale; });
-        const std::vector<complex>& dc_free = searched.samples;
-        grow(derotated, stored);
-        grow(filtered, extent + simd_padding);
-        metrics.resize(count + simd_padding);
-        crossings.clear();
-        for (const double bin_frequency : bin_frequencies) {
-            if (bin_frequency != 0)
-                rotate(dc_free.data(), 1, stored, 0, -bin_frequency / 2, derotated.data(), target);
-            filter((bin_frequency != 0 ? derotated : dc_free).data(), scaled_taps, extent, false,
-                   filtered.data(), target);
-            if (preamble_metric(filtered.data(), count, scratch, metrics.data(), target) >
-                detection_threshold)
-                add_crossings(count, bin_frequency);
-        }
-        std::stable_sort(crossings.begin(), crossings.end(),
-                         [](const crossing& a, const crossing& b) { return a.start < b.start; });
-    }
-
-    void add_crossings(std::size_t count, double frequency)
-    {
-        // They are few, and counting them vectorises.
-        for (std::size_t first = 0; first < count; first += simd_padding) {
-            int found = 0;
-            for (std::size_t i = 0; i < simd_padding; ++i)
-                found += metrics[first + i] > detection_threshold;
-            for (std::size_t i = first; found && i < std::min(first + simd_padding, count); ++i)
-                if (metrics[i] > detection_threshold)
-                    crossings.push_back({scanned + int64_t(i), metrics[i], frequency});
-        }
+        const float mean_power = read_for_search(scanned - search.lead, count + search.margin);
+        return search.find(searched.samples.data(), scanned, count, mean_power);
     }
 
     void scan(int64_t limit)
     {
         while (scanned < limit) {
             const int64_t end = std::min<int64_t>(scanned + scan_size, limit);
-            find_crossings(end - scanned + peak_width);
+            const std::vector<crossing>& crossings = find_crossings(end - scanned + peak_width);
             for (auto first = crossings.begin(); first != crossings.end() && first->start < end;
                  ++first) {
                 if (first->start < scanned)
@@ -208,18 +162,13 @@ struct burst_synchroniser::state {
     }
 
     const simd_target target;
-    const std::vector<float> taps = matched_filter::search_taps();
-    std::vector<float> scaled_taps = taps;
-    std::vector<double> bin_frequencies;
+    preamble_search search;
     reader demodulator;
     sample_buffer store, searched;
     bool is_cleaned = false;
     int64_t scanned = 0, next_equalised_head = 0, spent_until = 0;
     std::vector<acquired_burst> pending;
     uint64_t bad_headers = 0, newer_headers = 0;
-    std::vector<complex> derotated, filtered;
-    std::vector<float> scratch, metrics;
-    std::vector<crossing> crossings;
 };
 
 burst_synchroniser::burst_synchroniser(double max_offset, simd_target target)

@@ -15,8 +15,8 @@ struct hypothesis {
 class ramp_search
 {
 public:
-    ramp_search(span<const complex> symbols, span<const known_symbol> known)
-        : d_blocks(correlate_blocks(symbols.data(), known, pilot_spacing)),
+    ramp_search(span<const complex> symbols, span<const known_symbol> known, simd_target target)
+        : d_blocks(correlate_blocks(symbols.data(), known, pilot_spacing, {}, target)),
           d_length(symbols.size() - origin)
     {
     }
@@ -85,7 +85,8 @@ private:
 
 } // namespace
 
-carrier_ramp estimate_carrier_ramp(span<const complex> symbols, span<const known_symbol> known)
+carrier_ramp estimate_carrier_ramp(span<const complex> symbols, span<const known_symbol> known,
+                                   simd_target target)
 {
     // Half a step off, a segment of this many cycles a step loses 0.6 dB.
     constexpr double first_segment = 200, cycles_per_step = 0.4, max_change = 0.06, narrowing = 3;
@@ -96,7 +97,7 @@ carrier_ramp estimate_carrier_ramp(span<const complex> symbols, span<const known
     for (const known_symbol& symbol : known)
         noise += power(symbols[symbol.position]) / known.size();
 
-    const ramp_search search(symbols, known);
+    const ramp_search search(symbols, known, target);
     double step = cycles_per_step / first_segment;
     hypothesis ramp =
         search.best({0, 0}, step, 1, max_change / step, first_segment, penalty_noise_vars * noise);

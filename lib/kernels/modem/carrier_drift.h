@@ -14,6 +14,7 @@ struct carrier_ramp {
  * 0.002 of 0 in the preamble, and may move by 0.06 over the burst. The search adds the energies of
  * short segments on a coarse grid, and then lengthens the segments as it narrows the grid.
  */
-carrier_ramp estimate_carrier_ramp(span<const complex> symbols, span<const known_symbol> known);
+carrier_ramp estimate_carrier_ramp(span<const complex> symbols, span<const known_symbol> known,
+                                   simd_target target);
 
 } // namespace gr::learnphy::burst

@@ -144,7 +144,7 @@ float channel_estimator::noise_var() const
 std::vector<float> channel_estimator::weigh(span<const complex> residual, const float* present,
                                             const sent_signal& sent)
 {
-    static const std::vector<float> taps = matched_filter::search_taps();
+    static const std::vector<float> taps = matched_filter::short_taps(8);
     const std::size_t count = residual.size(), blocks = (count + block_size - 1) / block_size;
     std::vector<complex> filtered(count + simd_padding);
     filter(residual.data() - taps.size() / 2, taps, count, false, filtered.data(), d_target);
@@ -267,7 +267,7 @@ void channel_estimator::update(span<const complex> residual, const std::vector<f
 
 void channel_estimator::update_profile()
 {
-    static const std::vector<float> pulse_taps = matched_filter::search_taps();
+    static const std::vector<float> pulse_taps = matched_filter::short_taps(8);
     constexpr std::size_t max_blocks = 16;
     const int reach = pulse_taps.size() / 2 + 1, size = delay_span() + 1 + 2 * reach;
     padded_samples taps(tap_count), response(size);

@@ -16,21 +16,12 @@ constexpr double veto_threshold = 12;
 
 //! Means over known symbols, of products of the received y, the sent a and the unit tone t.
 struct correlations {
-    correlations(const complex* symbols, span<const known_symbol> known, const complex* tone)
+    correlations(const complex* y, const complex* a, const complex* t, std::size_t count,
+                 simd_target target)
+        : y_a(correlate(y, a, count, target) / float(count)),
+          y_t(correlate(y, t, count, target) / float(count)),
+          a_t(correlate(a, t, count, target) / float(count)), y_y(mean_power(y, count, target))
     {
-        complex received_sent = 0, received_tone = 0, sent_tone = 0;
-        float energy = 0;
-        for (const auto& [position, value] : known) {
-            received_sent += times_conj(symbols[position], value);
-            received_tone += times_conj(symbols[position], tone[position]);
-            sent_tone += times_conj(value, tone[position]);
-            energy += power(symbols[position]);
-        }
-        const float count = known.size();
-        y_a = received_sent / count;
-        y_t = received_tone / count;
-        a_t = sent_tone / count;
-        y_y = energy / count;
     }
 
     //! The mean of |y - gain * a - dc * t|^2, where `dc` is the best for that gain.
@@ -45,29 +36,34 @@ struct correlations {
 
 } // namespace
 
-void remove_residual_dc(span<complex> symbols, const known_symbols& known, double frequency,
-                        std::vector<complex>& tone, simd_target target)
+void remove_residual_dc(span<complex> symbols, const complex* head, span<const known_symbol> pilots,
+                        double frequency, aligned_vector<complex>& tone, simd_target target)
 {
     const auto make_tone = [&](std::size_t count) {
         grow(tone, count);
         std::fill_n(tone.begin(), count, 1);
-        rotate(tone.data(), 1, count, 0, frequency, tone.data(), target);
+        rotate(tone.data(), count, frequency, tone.data(), target);
     };
     // The head alone gives the estimate: its gain is constant, and no echo of the payload is in it.
     make_tone(head_size);
-    const correlations head(symbols.data(), {known.data(), head_size}, tone.data());
-    const auto gain = (head.y_a - head.y_t * std::conj(head.a_t)) / (1 - std::norm(head.a_t));
-    const auto dc = head.y_t - gain * head.a_t;
-    const double noise_var = head.residual_power(gain, dc);
+    const correlations early(symbols.data(), head, tone.data(), head_size, target);
+    const auto gain = (early.y_a - early.y_t * std::conj(early.a_t)) / (1 - std::norm(early.a_t));
+    const auto dc = early.y_t - gain * early.a_t;
+    const double noise_var = early.residual_power(gain, dc);
     if (!(std::norm(dc) * head_size > detection_threshold * noise_var))
         return;
 
     // A DC that drifts, or a transmitter's carrier leakage, shows in the head but does not last.
     make_tone(symbols.size());
-    const std::size_t count = known.size() - head_size;
-    const correlations pilots(symbols.data(), {&known[head_size], count}, tone.data());
-    const auto later_dc = pilots.y_t - gain * pilots.a_t;
-    const double variance = std::max(pilots.residual_power(gain, later_dc), noise_var) / count;
+    const std::size_t count = pilots.size();
+    std::vector<complex> received(count), sent(count), tones(count);
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto [position, value] = pilots[i];
+        received[i] = symbols[position], sent[i] = value, tones[i] = tone[position];
+    }
+    const correlations late(received.data(), sent.data(), tones.data(), count, target);
+    const auto later_dc = late.y_t - gain * late.a_t;
+    const double variance = std::max(late.residual_power(gain, later_dc), noise_var) / count;
     if (std::norm(later_dc - dc) - std::norm(later_dc) > veto_threshold * variance)
         return;
     const complex amplitude(dc);

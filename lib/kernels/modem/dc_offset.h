@@ -11,12 +11,13 @@ namespace gr::learnphy::burst {
  * the payload's own mean. The error is a constant, which derotation has made into a tone.
  * This fits the tone to the known symbols by least squares, and subtracts it if it is significant.
  *
- * \param known the whole head, then the payload's pilots
+ * \param head the whole head, as it was sent
+ * \param pilots the payload's
  * \param frequency the tone's, in cycles a symbol
  * \param tone scratch memory
  */
-void remove_residual_dc(span<complex> symbols, const known_symbols& known, double frequency,
-                        std::vector<complex>& tone, simd_target target);
+void remove_residual_dc(span<complex> symbols, const complex* head, span<const known_symbol> pilots,
+                        double frequency, aligned_vector<complex>& tone, simd_target target);
 
 //! Whether the payload's symbols differ in their mean from the pilots between them, as on-off
 //! points do and no DC or tone does. It is true too if the pilots are too few to tell.

@@ -87,7 +87,7 @@ void subtract_tone(span<complex> samples, span<const float> present, double freq
     std::vector<phasor_block> sums(blocks);
     std::vector<complex> means(blocks);
     const auto sum_blocks = [&] {
-        rotate(samples.data(), 1, count, 0, -frequency, shifted.data(), target);
+        rotate(samples.data(), count, -frequency, shifted.data(), target);
         for (std::size_t b = 0, first = 0; b < blocks; ++b, first += block) {
             const float kept = std::reduce(&present[first], &present[first] + block) + 1e-3f;
             const complex mean = means[b] =
@@ -102,7 +102,8 @@ void subtract_tone(span<complex> samples, span<const float> present, double freq
     };
     sum_blocks();
     const std::size_t searched = std::min(blocks, max_search_blocks);
-    frequency += find_spectral_peak({sums.data(), searched}, range, 0.25 / (searched * block));
+    frequency +=
+        find_spectral_peak({sums.data(), searched}, range, 0.25 / (searched * block), target);
     sum_blocks();
 
     std::vector<float> heights(blocks - 1);
@@ -125,7 +126,7 @@ void subtract_tone(span<complex> samples, span<const float> present, double freq
         for (; i < (b + 2 < blocks ? middle + block : count); ++i)
             shifted[i] = (level + slope * (int(i - middle) + 0.5f)) * present[i];
     }
-    rotate(shifted.data(), 1, count, 0, frequency, shifted.data(), target);
+    rotate(shifted.data(), count, frequency, shifted.data(), target);
     for (std::size_t i = 0; i < count; ++i)
         samples[i] -= shifted[i];
 }

@@ -50,13 +50,12 @@ std::vector<complex> sample_buffer::read(int64_t from, std::size_t count) const
     return out;
 }
 
-sample_powers sample_buffer::read_without_mean(int64_t from, std::size_t count,
-                                               std::vector<complex>& out, simd_target target) const
+sample_powers sample_buffer::read_without_mean(int64_t from, std::size_t count, complex* out,
+                                               simd_target target) const
 {
-    grow(out, count);
     const int64_t begin = std::max(from, first), stop = std::min(from + int64_t(count), end());
     if (stop - begin < int64_t(count))
-        std::fill_n(out.begin(), count, 0);
+        std::fill_n(out, count, 0);
     if (begin >= stop)
         return {0, 0};
     return subtract_mean({&samples[begin - first], std::size_t(stop - begin)}, &out[begin - from],
@@ -65,12 +64,10 @@ sample_powers sample_buffer::read_without_mean(int64_t from, std::size_t count,
 
 matched_filter::matched_filter(simd_target target) : d_target(target) {}
 
-std::vector<float> matched_filter::search_taps()
+std::vector<float> matched_filter::short_taps(int reach)
 {
     std::vector<float> taps;
-    constexpr int half_length =
-        4; // symbols; the pulse has under a thousandth of its energy beyond them
-    for (int tap = -2 * half_length; tap <= 2 * half_length; ++tap)
+    for (int tap = -reach; tap <= reach; ++tap)
         taps.push_back(pulse(tap / 2.0) / 2);
     return taps;
 }
@@ -82,6 +79,7 @@ int64_t matched_filter::reserve(int64_t start, std::size_t symbols)
     constexpr std::size_t timing_margin = 4, symbols_per_slip = 2048;
     d_margin = pulse_half_length + timing_margin + symbols / symbols_per_slip;
     d_count = symbols + 2 * d_margin;
+    grow(d_dc_free, 2 * d_count + simd_padding);
     grow(d_even, d_count + simd_padding);
     grow(d_odd, d_count + simd_padding);
     return start - 2 * int64_t(d_margin);
@@ -91,21 +89,20 @@ sample_powers matched_filter::load(const sample_buffer& store, int64_t start, st
                                    double frequency, bool mirrored)
 {
     const int64_t first = reserve(start, symbols);
-    const sample_powers powers = store.read_without_mean(first, 2 * d_count, d_dc_free, d_target);
+    const sample_powers powers =
+        store.read_without_mean(first, 2 * d_count, d_dc_free.data(), d_target);
     for (std::size_t i = 0; mirrored && i < 2 * d_count; ++i)
         d_dc_free[i] = std::conj(d_dc_free[i]);
-    rotate(&d_dc_free[0], 2, d_count, 0, -frequency, d_even.data(), d_target);
-    rotate(&d_dc_free[1], 2, d_count, -frequency / 2, -frequency, d_odd.data(), d_target);
+    rotate(d_dc_free.data(), 2 * d_count, -frequency / 2, d_dc_free.data(), d_target);
+    deinterleave(d_dc_free.data(), d_count, d_even.data(), d_odd.data(), d_target);
     return powers;
 }
 
 void matched_filter::load(span<const complex> samples, int64_t start, std::size_t symbols)
 {
     const int64_t first = reserve(start, symbols);
-    grow(d_dc_free, 2 * d_count);
     copy_padded(samples, first, 2 * d_count, d_dc_free.data());
-    for (std::size_t i = 0; i < d_count; ++i)
-        d_even[i] = d_dc_free[2 * i], d_odd[i] = d_dc_free[2 * i + 1];
+    deinterleave(d_dc_free.data(), d_count, d_even.data(), d_odd.data(), d_target);
 }
 
 void matched_filter::sample(double time, std::size_t count, complex* out) const

@@ -10,15 +10,15 @@ namespace gr::learnphy::burst {
 struct sample_buffer {
     int64_t first = 0;
     std::size_t size = 0;
-    std::vector<complex> samples; //!< the first `size` are held
+    aligned_vector<complex> samples; //!< the first `size` are held
 
     int64_t end() const { return first + int64_t(size); }
 
     //! `count` samples, of which those that are not held are 0.
     std::vector<complex> read(int64_t from, std::size_t count) const;
 
-    //! Copies `count` samples to the start of `out`, less their mean: blind DC removal.
-    sample_powers read_without_mean(int64_t from, std::size_t count, std::vector<complex>& out,
+    //! Copies `count` samples to `out`, less their mean: blind DC removal.
+    sample_powers read_without_mean(int64_t from, std::size_t count, complex* out,
                                     simd_target target) const;
 };
 
@@ -47,14 +47,17 @@ public:
     //! The reverse, as the transmitter does it: symbols to 2 samples a symbol, from the time 0.
     void shape(span<const complex> symbols, symbol_clock clock, span<complex> samples) const;
 
-    //! A shorter matched filter for the preamble search, at 2 samples a symbol.
-    static std::vector<float> search_taps();
+    //! The matched filter at 2 samples a symbol, cut off `reach` samples from its peak. Beyond 6,
+    //! the pulse has under a thousandth of its energy.
+    static std::vector<float> short_taps(int reach);
+
+    simd_target target() const { return d_target; }
 
 private:
     int64_t reserve(int64_t start, std::size_t symbols);
 
     const simd_target d_target;
-    std::vector<complex> d_dc_free, d_even, d_odd;
+    aligned_vector<complex> d_dc_free, d_even, d_odd;
     std::size_t d_margin = 0, d_count = 0;
 };
 

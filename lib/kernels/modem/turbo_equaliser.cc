@@ -80,7 +80,7 @@ turbo_equaliser::turbo_equaliser(std::vector<complex> capture, std::size_t count
     d_result.gains.assign(count, 1);
 
     normalise(d_samples);
-    rotate(d_samples.data(), 1, d_samples.size(), 0, -frequency / 2, d_samples.data(), target);
+    rotate(d_samples.data(), d_samples.size(), -frequency / 2, d_samples.data(), target);
     d_cleaned = d_samples;
     blank_impulses(d_cleaned, d_present, nullptr);
     if (has_narrowband_part(d_cleaned)) {
@@ -127,17 +127,19 @@ void turbo_equaliser::synchronise(std::vector<complex> cleaned, const known_symb
     quieten_loud_blocks(cleaned);
     d_filter.load(cleaned, capture_lead, count);
     std::vector<complex> symbols(count + simd_padding);
-    const span<const known_symbol> preamble_symbols(known.data(), preamble_size);
-    const double time = estimate_timing(d_filter, 0, preamble_symbols, symbols.data());
+    const training_sequence preamble_symbols({known.begin(), known.begin() + preamble_size});
+    d_filter.sample(0.0, preamble_size, symbols.data());
+    const double time =
+        estimate_timing(d_filter, 0, preamble_symbols, symbols.data(), symbols.data());
     d_filter.sample(time, preamble_size, symbols.data());
     // Echoes turn the phase of the spectral line, so only its slope is used.
-    head_estimate head = estimate_head(symbols.data(), preamble_symbols, time);
+    head_estimate head = estimate_head(symbols.data(), preamble_symbols, time, d_target);
     head.time_variance = 1;
     d_clock.drift = estimate_clock(d_filter, count, head).drift;
     d_clock.offset = time - d_clock.drift * preamble_size / 2;
     d_filter.sample(d_clock, count, symbols.data());
 
-    const carrier_ramp ramp = estimate_carrier_ramp({symbols.data(), count}, known);
+    const carrier_ramp ramp = estimate_carrier_ramp({symbols.data(), count}, known, d_target);
     d_payload_has_mean = payload_may_have_mean(symbols.data(), known, ramp);
     const double middle = size / 2.0, rate = ramp.rate / 4; // in samples
     const double shift = ramp.frequency + ramp.rate * (middle - capture_lead) / 2;
@@ -148,7 +150,7 @@ void turbo_equaliser::synchronise(std::vector<complex> cleaned, const known_symb
     for (std::size_t i = 0; i < size; ++i, phasor = times(phasor, step), step = times(step, turn))
         d_chirp[i] = complex(phasor);
     for (std::vector<complex>* samples : {&d_samples, &d_blanked, &d_cleaned}) {
-        rotate(samples->data(), 1, samples->size(), 0, -shift / 2, samples->data(), d_target);
+        rotate(samples->data(), samples->size(), -shift / 2, samples->data(), d_target);
         multiply(*samples, d_chirp, true);
     }
 }
@@ -217,7 +219,7 @@ void turbo_equaliser::remove_constants(span<complex> residual, const residual_mo
     std::vector<complex> dc(size), leak(size);
     std::transform(d_chirp.begin(), d_chirp.end(), dc.begin(),
                    [](complex x) { return std::conj(x); });
-    rotate(dc.data(), 1, size, 0, -d_frequency / 2, dc.data(), d_target);
+    rotate(dc.data(), size, -d_frequency / 2, dc.data(), d_target);
     const float symbols_per_sample = 0.5 / (1 + d_clock.drift);
     for (std::size_t n = 0; n < size; ++n) {
         const int symbol = std::max(int(n) - int(capture_lead), 0) * symbols_per_sample;
