@@ -25,6 +25,11 @@ parameters:
   dtype: real
   default: '1.0'
   hide: part
+- id: threads
+  label: Decoding Threads
+  dtype: int
+  default: '1'
+  hide: part
 
 inputs:
 - id: in
@@ -46,10 +51,11 @@ asserts:
 - ${ learnphy.forms.own_parts(code, mod) }
 - ${ learnphy.forms.within('demap_rounds', demap_rounds, 1, 32) }
 - ${ learnphy.forms.within('stats_period', stats_period, 0.01, 3600) }
+- ${ learnphy.forms.within('threads', threads, 1, 64) }
 
 templates:
   imports: from gnuradio import learnphy
-  make: learnphy.burst_decoder(${code}, ${mod}, ${demap_rounds}, ${stats_period})
+  make: learnphy.burst_decoder(${code}, ${mod}, ${demap_rounds}, ${stats_period}, ${threads})
 
 documentation: >-
   The second half of a Burst Receiver. It demaps and decodes, and checks the CRC.
@@ -58,6 +64,10 @@ documentation: >-
   Each burst's header identifies its code and modulation, so Own Code and Own Modulation can usually
   stay empty. Set them if the transmitter uses a file of your own, or to choose the decoder. Each
   takes a spec, or the ID of a Code or Modulation Definition.
+
+
+  Raise Decoding Threads if decoding cannot keep up and there are cores to spare. The PDUs stay in
+  order. A neural network, or your own code in Python, always runs in one thread.
 
 
   Ports:

@@ -4,6 +4,7 @@
 
 #include <boost/thread/thread.hpp>
 #include <chrono>
+#include <mutex>
 #include <thread>
 
 namespace gr::learnphy {
@@ -18,7 +19,7 @@ bool wait_for_room(gr::basic_block& listener, const pmt::pmt_t& port, std::size_
         if (queued < before)
             last_progress = clock::now();
         const std::chrono::duration<double> stalled = clock::now() - last_progress;
-        if (boost::this_thread::interruption_requested() || stalled.count() > timeout)
+        if (boost::this_thread::interruption_requested() || stalled.count() >= timeout)
             return false;
         std::this_thread::sleep_for(std::chrono::microseconds(500));
     }
@@ -34,5 +35,24 @@ bool wait_for_listeners(gr::basic_block& block, const pmt::pmt_t& port, std::siz
                                   pmt::cdar(rest), max_queued, timeout);
     return has_room;
 }
+
+namespace {
+
+//! One serves all blocks, since a listener cannot find its senders. Publishing never waits.
+std::mutex publishing_group;
+
+} // namespace
+
+void publish_group(gr::basic_block& block, const pmt::pmt_t& port,
+                   const std::vector<pmt::pmt_t>& messages)
+{
+    std::unique_lock lock(publishing_group, std::defer_lock);
+    if (messages.size() > 1)
+        lock.lock();
+    for (const pmt::pmt_t& message : messages)
+        block.message_port_pub(port, message);
+}
+
+void wait_for_group() { const std::lock_guard lock(publishing_group); }
 
 } // namespace gr::learnphy

@@ -17,4 +17,12 @@ LEARNPHY_API bool wait_for_room(gr::basic_block& listener, const pmt::pmt_t& por
 LEARNPHY_API bool wait_for_listeners(gr::basic_block& block, const pmt::pmt_t& port,
                                      std::size_t max_queued, double timeout);
 
+/*!
+ * Publishes messages as a group. A listener that shares a core with the sender wakes at the first,
+ * and would take them one at a time. If it calls wait_for_group(), it finds them all in its queue.
+ */
+void publish_group(gr::basic_block& block, const pmt::pmt_t& port,
+                   const std::vector<pmt::pmt_t>& messages);
+LEARNPHY_API void wait_for_group();
+
 } // namespace gr::learnphy

@@ -175,9 +175,36 @@ public:
     }
 
 private:
-    //! Seconds to wait for a listener that has stalled, and the PDUs that may queue for one.
+    //! Seconds to wait for a listener that has stalled.
     static constexpr double timeout = 5;
-    static constexpr std::size_t max_queued_bursts = 16;
+
+    //! The PDUs that may queue for a listener. They must outlast a sleep of the wait for room.
+    static std::size_t max_queued(const received_burst& burst)
+    {
+        return std::clamp<std::size_t>((1 << 16) / burst.symbols.size(), 16, 64);
+    }
+
+    pmt::pmt_t pdu_of(const received_burst& burst) const
+    {
+        pmt::pmt_t metadata = pmt::make_dict();
+        // Each key is new, and dict_add() would search for it.
+        const auto add = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+            metadata = pmt::acons(key, value, metadata);
+        };
+        add(d_keys.format, pmt::init_u8vector(burst.format.size(), burst.format.data()));
+        add(d_keys.noise_var, pmt::from_double(burst.noise_var));
+        add(d_keys.snr_db, pmt::from_double(-10 * std::log10(burst.noise_var)));
+        add(d_keys.frequency_offset, pmt::from_double(burst.frequency_offset));
+        add(d_keys.clock_offset_ppm, pmt::from_double(1e6 * burst.clock_offset));
+        add(d_keys.first_sample, pmt::from_uint64(burst.first_sample));
+        add(d_keys.samples, pmt::from_uint64(burst.samples));
+        add(d_keys.mirrored, pmt::from_bool(burst.mirrored));
+        if (!burst.capture.empty()) {
+            add(d_keys.noise_vars, pmt::init_f32vector(burst.noise_vars.size(), burst.noise_vars));
+            add(d_keys.capture, pmt::init_c32vector(burst.capture.size(), burst.capture));
+        }
+        return pmt::cons(metadata, pmt::init_c32vector(burst.symbols.size(), burst.symbols));
+    }
 
     bool has_ended(int left) const
     {
@@ -190,32 +217,27 @@ private:
     {
         d_bad = d_kernel.bad_headers();
         d_newer = d_kernel.newer_headers();
-        for (const received_burst& burst : found) {
-            pmt::pmt_t metadata = pmt::make_dict();
-            const auto add = [&](const char* key, const pmt::pmt_t& value) {
-                metadata = pmt::dict_add(metadata, pmt::mp(key), value);
-            };
-            add("format", pmt::init_u8vector(burst.format.size(), burst.format.data()));
-            add("noise_var", pmt::from_double(burst.noise_var));
-            add("snr_db", pmt::from_double(-10 * std::log10(burst.noise_var)));
-            add("frequency_offset", pmt::from_double(burst.frequency_offset));
-            add("clock_offset_ppm", pmt::from_double(1e6 * burst.clock_offset));
-            add("first_sample", pmt::from_uint64(burst.first_sample));
-            add("samples", pmt::from_uint64(burst.samples));
-            add("mirrored", pmt::from_bool(burst.mirrored));
-            if (!burst.capture.empty()) {
-                add("noise_vars", pmt::init_f32vector(burst.noise_vars.size(), burst.noise_vars));
-                add("capture", pmt::init_c32vector(burst.capture.size(), burst.capture));
-            }
-            ++d_bursts;
+        for (auto next = found.begin(); next != found.end();) {
+            const std::size_t limit = max_queued(*next);
+            std::vector<pmt::pmt_t> group;
+            while (next != found.end() && group.size() < limit)
+                group.push_back(pdu_of(*next++));
+            d_bursts += group.size();
             // A listener with no handler that has stalled is left to the scheduler, which prunes
             // its queue.
-            wait_for_listeners(*this, d_port, max_queued_bursts, timeout);
-            message_port_pub(d_port, pmt::cons(metadata, pmt::init_c32vector(burst.symbols.size(),
-                                                                             burst.symbols)));
+            wait_for_listeners(*this, d_port, limit, timeout);
+            publish_group(*this, d_port, group);
         }
     }
 
+    const struct {
+        pmt::pmt_t format = pmt::mp("format"), noise_var = pmt::mp("noise_var"),
+                   snr_db = pmt::mp("snr_db"), frequency_offset = pmt::mp("frequency_offset"),
+                   clock_offset_ppm = pmt::mp("clock_offset_ppm"),
+                   first_sample = pmt::mp("first_sample"), samples = pmt::mp("samples"),
+                   mirrored = pmt::mp("mirrored"), noise_vars = pmt::mp("noise_vars"),
+                   capture = pmt::mp("capture");
+    } d_keys = {};
     burst_synchroniser d_kernel;
     const pmt::pmt_t d_port = pmt::mp("out");
     int d_held = 0;

@@ -33,7 +33,7 @@ def test_starts_and_stops(times, rng, capfd):
         far,
         blocks.null_sink(1),
     )
-    near, modem = learnphy.burst_transmitter("nr-ldpc", "qpsk"), learnphy.burst_receiver()
+    near, modem = learnphy.burst_transmitter("nr-ldpc", "qpsk"), learnphy.burst_receiver(threads=2)
     flowgraph.connect(near, learnphy.awgn_channel(0.01), blocks.copy(complex_size), modem)
     with Feeder(near, endless()) as feeder:
         for turn in range(times):

@@ -86,7 +86,7 @@ def test_a_second_pass_fills_in_the_first(folder):
     assert "Lost bursts: 3-4" in learnphy("rx", "once.cf32", "-o", "out", status=1).stderr
     assert not (folder / "out").exists()
     bursts.tofile("twice.cf32")
-    learnphy("rx", "twice.cf32", "-o", "out")
+    learnphy("rx", "twice.cf32", "-o", "out", "--threads", 3)
     assert arrived(folder)
 
 
@@ -174,8 +174,14 @@ def test_zeromq_between_two_processes(folder):
         ("tx in --code aic --device zmq", "--repeat 2|--burst-bytes 99|--snr 3|--rx-gain 3"),
         ("rx in --format cs8 -o out", "--gain 3|--tx-gain 3|--lo-offset 1k|--freq 1G|--ppm 1"),
         ("rx --device zmq -o out", "--annotate|--format cs8|--rx-antenna A"),
-        ("rx --device zmq -o a.cf32 --record 1", "--code rsc|--max-size 9|--offset 1k|--wide"),
-        ("rx --device zmq --code aic -o out", "--demap-rounds 2|--annotate|--tx-gain 3"),
+        (
+            "rx --device zmq -o a.cf32 --record 1",
+            "--code rsc|--max-size 9|--offset 1k|--wide|--threads 2",
+        ),
+        (
+            "rx --device zmq --code aic -o out",
+            "--demap-rounds 2|--annotate|--tx-gain 3|--threads 2",
+        ),
         ("send in -o out --code aic", "--demap-rounds 2"),
         ("send in -o out", "--burst-loss 0.1|--echo-db -3|--gain-db 3|--carrier-offset 0"),
         ("learn", "--freq 1G|--amplitude 0.1|--wide|--symbol-rate 1k"),

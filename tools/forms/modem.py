@@ -47,16 +47,22 @@ _DECODER = [
     optional("mod", "Own Modulation", "string", ""),
     shared.DEMAP_ROUNDS,
     field("stats_period", "Statistics Period (s)", "real", 1.0, hide="part"),
+    field("threads", "Decoding Threads", "int", 1, hide="part"),
 ]
 _DECODER_CHECKS = [
     "own_parts(code, mod)",
     shared.DEMAP_ROUNDS_CHECK,
     within("stats_period", 0.01, 3600),
+    within("threads", 1, 64),
 ]
 _DECODER_NOTE = """
     Each burst's header identifies its code and modulation, so Own Code and Own Modulation can
     usually stay empty. Set them if the transmitter uses a file of your own, or to choose the
     decoder. Each takes a spec, or the ID of a Code or Modulation Definition.
+"""
+_THREADS_NOTE = """
+    Raise Decoding Threads if decoding cannot keep up and there are cores to spare. The PDUs stay in
+    order. A neural network, or your own code in Python, always runs in one thread.
 """
 _DECODER_OUTPUTS = [message("failed", optional=True), message("stats", optional=True)]
 
@@ -118,7 +124,7 @@ _BURSTS = [
             *_DECODER_CHECKS,
         ],
         make="learnphy.burst_receiver(${code}, ${mod}, ${samples_per_symbol}, ${centre}, "
-        "${max_offset}, ${demap_rounds}, ${stats_period})",
+        "${max_offset}, ${demap_rounds}, ${stats_period}, ${threads})",
         about=[
             """
             A complete receiver for a radio. It detects a Burst Transmitter's bursts at any gain,
@@ -129,6 +135,7 @@ _BURSTS = [
             symbol rate.
             """,
             _DECODER_NOTE,
+            _THREADS_NOTE,
             _decoder_ports(
                 "samples: baseband samples from a radio.",
                 "symbols: optional. A PDU of each burst's equalised symbols.",
@@ -205,10 +212,12 @@ _BURSTS = [
         inputs=_IN,
         outputs=[*_OUT, *_DECODER_OUTPUTS],
         checks=_DECODER_CHECKS,
-        make="learnphy.burst_decoder(${code}, ${mod}, ${demap_rounds}, ${stats_period})",
+        make="learnphy.burst_decoder(${code}, ${mod}, ${demap_rounds}, ${stats_period}, "
+        "${threads})",
         about=[
             "The second half of a Burst Receiver. It demaps and decodes, and checks the CRC.",
             _DECODER_NOTE,
+            _THREADS_NOTE,
             _decoder_ports("in: PDUs of symbols from a Burst Synchroniser."),
         ],
     ),

@@ -1,32 +1,17 @@
 #include "block_class.h"
 
 #include <gnuradio/learnphy/burst_blocks.h>
+#include <gnuradio/learnphy/constellation.h>
 
 #include "blocks/back_pressure.h"
+#include "kernels/common/bit_packing.h"
+#include "kernels/common/checks.h"
 #include "kernels/modem/burst_layout.h"
 #include "kernels/modem/neural_equaliser.h"
 
 using namespace gr::learnphy;
 
 namespace {
-
-// pmt's own conversions go through Python lists, which is far too slow for a burst.
-py::object array_of(const pmt::pmt_t& vector)
-{
-    std::size_t size;
-    if (pmt::is_c32vector(vector)) {
-        const gr_complex* values = pmt::c32vector_elements(vector, size);
-        return py::array_t<gr_complex>(size, values);
-    }
-    if (pmt::is_f32vector(vector)) {
-        const float* values = pmt::f32vector_elements(vector, size);
-        return py::array_t<float>(size, values);
-    }
-    if (!pmt::is_u8vector(vector))
-        return py::none();
-    const uint8_t* values = pmt::u8vector_elements(vector, size);
-    return py::array_t<uint8_t>(size, values);
-}
 
 py::list as_python(const std::vector<received_burst>& bursts)
 {
@@ -46,6 +31,51 @@ py::list as_python(const std::vector<received_burst>& bursts)
     return result;
 }
 
+/*!
+ * Demaps the whole frames of several bursts, and decodes them together, which fills the decoder's
+ * lanes. A burst is (anything, symbols, noise_var). Gives each one's packed bits XOR `scrambler`,
+ * and the most iterations that one of its frames took.
+ */
+py::list receive_bursts(codec& code, const constellation& points,
+                        const std::vector<std::tuple<py::object, input<gr_complex>, float>>& bursts,
+                        std::string_view scrambler)
+{
+    const std::size_t k = code.k(), n = code.n();
+    std::vector<observation> heard;
+    std::vector<std::size_t> firsts{0}; // of each burst's frames
+    for (const auto& [_, symbols, noise_var] : bursts) {
+        heard.push_back({view(symbols), noise_var});
+        firsts.push_back(firsts.back() +
+                         whole_frames("symbols", symbols.size(), points.frame_symbols(n)));
+    }
+    const std::size_t frames = firsts.back();
+    const std::unique_ptr<float[]> llrs(new float[frames * n]);
+    std::vector<uint8_t> bits(frames * k + 7);
+    std::vector<decode_status> status(frames);
+    without_gil([&] {
+        for (std::size_t i = 0; i < heard.size(); ++i)
+            points.demap(heard[i], n, {&llrs[firsts[i] * n], (firsts[i + 1] - firsts[i]) * n});
+        code.decode({llrs.get(), frames * n}, {bits.data(), frames * k}, status);
+    });
+
+    py::list results;
+    for (std::size_t i = 0; i < heard.size(); ++i) {
+        const std::size_t count = (firsts[i + 1] - firsts[i]) * k;
+        std::string packed((count + 7) / 8, 0);
+        in_range("a burst's bytes", packed.size(), 0, scrambler.size());
+        const uint8_t* own = &bits[firsts[i] * k];
+        for (std::size_t byte = 0; byte < packed.size(); ++byte) {
+            const unsigned kept = 0xff00 >> std::min<std::size_t>(count - 8 * byte, 8);
+            packed[byte] = (pack_byte(own + 8 * byte) & kept) ^ scrambler[byte];
+        }
+        int32_t iterations = 0;
+        for (std::size_t frame = firsts[i]; frame < firsts[i + 1]; ++frame)
+            iterations = std::max(iterations, status[frame].iterations);
+        results.append(py::make_tuple(py::bytes(packed), iterations));
+    }
+    return results;
+}
+
 } // namespace
 
 void bind_bursts(py::module& module)
@@ -55,12 +85,7 @@ void bind_bursts(py::module& module)
         return burst::symbols_for(payload) + 2 * burst::pulse_half_length +
                burst::guard_for(payload);
     });
-    module.def("array_of", &array_of);
-    module.def("complex_pmt",
-               [](const input<gr_complex>& x) { return pmt::init_c32vector(x.size(), x.data()); });
-    module.def("bytes_pmt", [](const std::string& x) {
-        return pmt::init_u8vector(x.size(), reinterpret_cast<const uint8_t*>(x.data()));
-    });
+    module.def("receive_bursts", &receive_bursts);
     module.def("keep_thread_state", [](bool keep) {
         py::gil_scoped_acquire held;
         keep ? held.inc_ref() : held.dec_ref();

@@ -5,6 +5,7 @@ void bind_trellis_codes(py::module&);
 void bind_ldpc_codes(py::module&);
 void bind_turbo_codes(py::module&);
 void bind_short_codes(py::module&);
+void bind_pdus(py::module&);
 void bind_bursts(py::module&);
 void bind_feedback(py::module&);
 void bind_statistics(py::module&);
@@ -25,6 +26,7 @@ PYBIND11_MODULE(learnphy_python, module)
     bind_ldpc_codes(module);
     bind_turbo_codes(module);
     bind_short_codes(module);
+    bind_pdus(module);
     bind_bursts(module);
     bind_feedback(module);
     bind_statistics(module);

@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,16 +15,27 @@ from ..core.arrays import Array
 from ..core.errors import whole_number
 from ..links import Link
 from ..native import lib
+from ..protocols.compiled_links import can_batch, is_compiled
 from ..protocols.link_names import Directory, UnknownLinkError, name_of
-from ..protocols.payloads import Payload, encode_payload, read_payload
-from ..protocols.reception import CLEAN
+from ..protocols.payloads import (
+    MAX_BYTES,
+    Payload,
+    encode_payload,
+    frames_for,
+    frames_in,
+    read_clean_payloads,
+    read_payload,
+)
+from ..protocols.reception import CLEAN, SideInformation
 from ..registry import CodeSource, ModulationSource
+from .decoder_pool import DecoderPool
 from .front_end import to_two_samples_a_symbol
 from .lifetime import HierBlock
 from .link_blocks import as_link
 from .message_block import (
     IN,
     OUT,
+    SYSTEM,
     MessageBlock,
     entry,
     pdu,
@@ -32,6 +45,11 @@ from .message_block import (
 )
 
 _FAILED = pmt.intern("failed")
+#: What a decoding thread posts to the scheduler's port of its block, when it has a result.
+_WAKE = pmt.intern("decoded")
+MAX_THREADS = 64
+#: A batch ends at so many bursts, or at so many symbols over all threads. That fills the lanes.
+_BATCH_BURSTS, _BATCH_SYMBOLS = 64, 2**15
 
 
 class burst_encoder(MessageBlock):
@@ -82,6 +100,14 @@ def burst_synchroniser(max_offset: float = 0.025) -> Any:
     return lib.burst_synchroniser_c(max_offset)
 
 
+#: Bursts that are decoded in one go: the metadata, the symbols and the noise_var of each.
+_Batch = list[tuple[Any, Array, float]]
+
+
+def _read_alone(link: Link, bursts: _Batch, side: SideInformation) -> list[Payload]:
+    return [read_payload(link, symbols, noise_var, side) for _, symbols, noise_var in bursts]
+
+
 class burst_decoder(MessageBlock):
     """Decodes PDUs of complex64 symbols from a synchroniser to PDUs of bytes at "out".
 
@@ -89,6 +115,9 @@ class burst_decoder(MessageBlock):
     publishes a dictionary every `stats_period` seconds. `code` and `mod` are needed only for your
     own models, or to select a decoder. `delivered`, `failed` and `mismatched` count the bursts that
     were decoded, those that failed, and those that use a link unknown to this block.
+
+    It decodes on `threads` threads, from 1 to 64, and the bursts keep their order. A neural
+    network, or your own code or demapper in Python, always runs in the block's own thread.
     """
 
     def __init__(
@@ -97,9 +126,16 @@ class burst_decoder(MessageBlock):
         mod: ModulationSource | None = None,
         demap_rounds: int = 1,
         stats_period: float = 1.0,
+        threads: int = 1,
     ) -> None:
         directory = Directory(code, mod, whole_number("demap_rounds", demap_rounds, 1, 32))
+        threads = whole_number("threads", threads, 1, MAX_THREADS)
         super().__init__("learnphy_burst_decoder", np.complex64)
+        self._pool = DecoderPool(threads) if threads > 1 else None
+        #: A message that was taken from the queue, and did not suit the batch before it.
+        self._next: Any = None
+        self._batch_symbols = _BATCH_SYMBOLS // threads
+        self._batchable: Link | None = None
         self._directory = directory
         self.delivered = self.failed = self.mismatched = self._bytes = 0
         self.last_mismatch = ""
@@ -129,28 +165,87 @@ class burst_decoder(MessageBlock):
         return figures
 
     def handle(self, metadata: Any, values: Array) -> None:
+        name = entry(metadata, "format")
         try:
-            link = self._directory.link(entry(metadata, "format").ljust(9, b"\0"))
+            link = self._directory.link(name.ljust(9, b"\0"))
         except UnknownLinkError as error:
             self.mismatched, self.last_mismatch = self.mismatched + 1, str(error)
             raise
-        side = side_information(metadata, values)
-        payload = read_payload(link, values, entry(metadata, "noise_var"), side)
-        self._latest = metadata = metadata if side is CLEAN else without_side_information(metadata)
-        self._decoded(metadata, link, len(values), payload)
-        self.failed += not payload.crc_holds
-        self.delivered += payload.crc_holds
-        self._bytes += payload.crc_holds * len(payload.data)
+        side, noise_var = side_information(metadata, values), entry(metadata, "noise_var")
+        if link is not self._batchable:
+            self._batchable = link if can_batch(link) else None
+        if side is not CLEAN:
+            metadata = without_side_information(metadata)
+        bursts = [(metadata, values, noise_var)]
+        if side is CLEAN and self._batchable and frames_in(link, len(values)):
+            lib.check_noise_var(noise_var)  # here, so that it cannot cost the others
+            # A batch takes the bursts that are waiting, and waits for none.
+            room = self._batch_symbols - len(values), _BATCH_BURSTS - 1
+            waiting, self._next = lib.take_like_bursts(
+                self.gateway, IN, name, link.symbols, frames_for(link, MAX_BYTES), *room
+            )
+            bursts += waiting
+            self._decode(link, bursts, partial(read_clean_payloads, bursts=bursts))
+        else:
+            self._decode(link, bursts, partial(_read_alone, bursts=bursts, side=side))
+
+    def _take(self, message: Any) -> None:
+        while message is not None:
+            super()._take(message)
+            message, self._next = self._next, None
+
+    def _take_system(self, message: Any) -> None:
+        if pmt.eq(message, _WAKE):
+            self._collect()
+        else:
+            super()._take_system(message)
+
+    def _decode(self, link: Link, bursts: _Batch, read: Callable[[Link], list[Payload]]) -> None:
+        if self._pool and is_compiled(link):
+            self._pool.submit((link, bursts), link, read, partial(self._post, SYSTEM, _WAKE))
+            self._collect()
+        else:
+            self._collect(wait=True)
+            self._deliver(link, bursts, partial(read, link))
+
+    def _collect(self, wait: bool = False) -> None:
+        if self._pool:
+            for (link, bursts), future in self._pool.finished(wait):
+                self._deliver(link, bursts, future.result)
+
+    def _deliver(self, link: Link, bursts: _Batch, read: Callable[[], list[Payload]]) -> None:
+        try:
+            payloads = read()
+        except Exception as error:
+            for _ in bursts:
+                self._blame(error)
+            return
+        for (metadata, symbols, _), payload in zip(bursts, payloads, strict=True):
+            self._latest = metadata
+            try:
+                self._decoded(metadata, link, len(symbols), payload)
+            except Exception as error:
+                self._blame(error)
+                continue
+            self.failed += not payload.crc_holds
+            self.delivered += payload.crc_holds
+            self._bytes += payload.crc_holds * len(payload.data)
 
     def _decoded(self, metadata: Any, link: Link, symbols: int, payload: Payload) -> None:
-        """Takes each burst of a known link."""
-        port = OUT if payload.crc_holds else _FAILED
-        metadata = with_metadata(metadata, iterations=payload.iterations, link=str(link))
-        self.publish(pdu(metadata, payload.data), 256, 5, port)
-        # This may be the last, and a block that is told to end drops its queue.
-        if self.empty_p(IN):
-            for port in (OUT, _FAILED):
-                lib.wait_for_listeners(self.gateway, port, 0, 0.1)
+        """Takes each burst of a known link, in order, and in the block's own thread."""
+        message = lib.decoded_pdu(metadata, payload.iterations, str(link), payload.data)
+        self.publish(message, 256, 5, OUT if payload.crc_holds else _FAILED)
+
+    def _before_end(self) -> None:
+        self._collect(wait=True)
+        for port in (OUT, _FAILED):  # a block that is told to end drops its queue
+            lib.wait_for_listeners(self.gateway, port, 0, 1.0)
+
+    def stop(self) -> bool:
+        self._collect(wait=True)
+        if self._pool:
+            self._pool.stop()
+        return super().stop()
 
 
 class burst_transmitter(HierBlock):
@@ -197,7 +292,7 @@ class burst_receiver(HierBlock):
     It consists of a burst `synchroniser` and a `decoder`, and has the decoder's ports "failed" and
     "stats". The port "symbols" outputs each burst's equalised symbols. `centre` is the signal's
     frequency in the input, and `max_offset` is the largest carrier offset to search for. Both are
-    fractions of the symbol rate.
+    fractions of the symbol rate. The decoder uses `threads` threads, and keeps the bursts in order.
     """
 
     def __init__(
@@ -209,6 +304,7 @@ class burst_receiver(HierBlock):
         max_offset: float = 0.025,
         demap_rounds: int = 1,
         stats_period: float = 1.0,
+        threads: int = 1,
     ) -> None:
         super().__init__(
             "learnphy_burst_receiver",
@@ -216,7 +312,7 @@ class burst_receiver(HierBlock):
             gr.io_signature(0, 0, 0),
         )
         self.synchroniser = burst_synchroniser(max_offset)
-        self.decoder = burst_decoder(code, mod, demap_rounds, stats_period)
+        self.decoder = burst_decoder(code, mod, demap_rounds, stats_period, threads)
         self._front_end = to_two_samples_a_symbol(samples_per_symbol, centre, max_offset)[0]
         self.connect(self, *self._front_end, self.synchroniser)
         self.msg_connect(self.synchroniser, "out", self.decoder, "in")

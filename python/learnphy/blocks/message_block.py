@@ -18,7 +18,7 @@ from .statistics import Statistics
 
 IN, OUT = pmt.intern("in"), pmt.intern("out")
 _NOISE_VARS, _CAPTURE = pmt.intern("noise_vars"), pmt.intern("capture")
-_SYSTEM = pmt.intern("system")
+SYSTEM = pmt.intern("system")
 MOST_QUEUED = 8192
 _OVERFLOW = f"more than {MOST_QUEUED} are waiting; slow down their source"
 #: Seconds between checks of a block's own queues, while it waits for the next block.
@@ -45,18 +45,7 @@ def burst_pdu(format_bytes: bytes, symbols: Array) -> Any:
 
 def entry(metadata: Any, key: str) -> Any:
     """Bytes for "format", and a number for any other key."""
-    value = pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL)
-    if pmt.is_null(value):
-        raise ValueError(f"it has no {key}")
-    if key == "format":
-        if not pmt.is_u8vector(value):
-            raise ValueError("its format is not bytes")
-        return bytes(pmt.u8vector_elements(value))
-    if pmt.is_uint64(value):
-        return pmt.to_uint64(value)
-    if not (pmt.is_real(value) or pmt.is_integer(value)):
-        raise ValueError(f"its {key} is not a number")
-    return pmt.to_double(value)
+    return lib.pdu_entry(metadata, key)
 
 
 def side_information(metadata: Any, symbols: Array) -> SideInformation:
@@ -86,11 +75,10 @@ def without_side_information(metadata: Any) -> Any:
 
 def unpack_pdu(message: Any, dtype: type) -> tuple[Any, Array]:
     """A PDU's metadata and values."""
-    is_pair = pmt.is_pair(message)
-    values = lib.array_of(pmt.cdr(message)) if is_pair else None
+    metadata, values = lib.split_pdu(message)
     if values is None or values.dtype != dtype:
         raise ValueError(f"it is not a PDU of {np.dtype(dtype)}")
-    return pmt.car(message) if pmt.is_dict(pmt.car(message)) else pmt.make_dict(), values
+    return metadata, values
 
 
 class MessageBlock(PythonBlock):
@@ -114,14 +102,18 @@ class MessageBlock(PythonBlock):
     def report_statistics(self, period: float) -> None:
         """Adds the port "stats", for a block that has statistics()."""
         self._statistics = Statistics(self, period)
-        self.set_msg_handler(_SYSTEM, self._take_system)
+        self.set_msg_handler(SYSTEM, self._take_system)
 
     def _take_system(self, message: Any) -> None:
         assert self._statistics
         while not self.empty_p(IN):  # the order to end must not overtake them
             self._take(self.delete_head_nowait(IN))
+        self._before_end()
         self._statistics.publish(is_last=True)
         self.gateway.system_handler(message)
+
+    def _before_end(self) -> None:
+        """For a block with statistics that holds work back."""
 
     def handle(self, metadata: Any, values: Array) -> None:
         raise NotImplementedError
@@ -160,19 +152,22 @@ class MessageBlock(PythonBlock):
         self.guarded(IN, lambda: self.handle(*unpack_pdu(message, self._dtype)))
 
     def _end(self) -> None:
-        self._post(_SYSTEM, pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+        self._post(SYSTEM, pmt.cons(pmt.intern("done"), pmt.from_long(1)))
 
     def guarded(self, port: Any, work: Callable[[], None]) -> None:
         try:
             self._trim(port)
             work()
         except Exception as error:
-            if isinstance(error, ValueError) and not user_traceback(error):
-                self._drop(printable(error))
-            elif not self.error:
-                self.error = error
-                if is_for_the_log(error):
-                    self._log.error(f"failed with {failure_text(error)}")
+            self._blame(error)
+
+    def _blame(self, error: Exception) -> None:
+        if isinstance(error, ValueError) and not user_traceback(error):
+            self._drop(printable(error))
+        elif not self.error:
+            self.error = error
+            if is_for_the_log(error):
+                self._log.error(f"failed with {failure_text(error)}")
 
     def _drop(self, cause: str) -> None:
         self._dropped += 1
@@ -183,7 +178,7 @@ class MessageBlock(PythonBlock):
 
     def _trim(self, port: Any) -> None:
         """Drops the oldest messages, since GNU Radio puts no limit on a handler's queue."""
-        while self.nmsgs(port) > MOST_QUEUED:
+        while self.gateway.nmsgs(port) > MOST_QUEUED:
             if pmt.is_eof_object(self.delete_head_nowait(port)):
                 self._end()
             else:
@@ -191,6 +186,8 @@ class MessageBlock(PythonBlock):
 
     def publish(self, message: Any, most_waiting: int, timeout: float, port: Any = OUT) -> None:
         """Waits up to `timeout` seconds for every listener to have room."""
+        if lib.publish_if_room(self.gateway, port, message, most_waiting):
+            return
         started = polled = time.monotonic()
         while not lib.wait_for_listeners(
             self.gateway, port, most_waiting, min(timeout, _POLL_INTERVAL)

@@ -1,6 +1,7 @@
 import click
 
 from .. import registry
+from ..blocks.burst_blocks import MAX_THREADS
 from ..core.errors import DataLostError
 from ..flowgraphs.receive import Decoding, Reception, receive_file, record
 from ..flowgraphs.two_way import receive_two_way
@@ -52,6 +53,14 @@ def _report(heard: Reception, output: str, as_json: bool) -> None:
 )
 @options.demap_rounds
 @click.option(
+    "--threads",
+    type=click.IntRange(1, MAX_THREADS),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="The number of threads that decode bursts. The synchroniser uses one more.",
+)
+@click.option(
     "--record",
     "seconds",
     type=options.real("SECONDS", 1e-3, 1e6),
@@ -72,7 +81,7 @@ def _report(heard: Reception, output: str, as_json: bool) -> None:
 @options.as_json
 def command(
     path: str | None, output: str, sample_format: str | None, radio: RadioFlags,
-    offset: float | None, code: str | None, mod: str | None, demap_rounds: int,
+    offset: float | None, code: str | None, mod: str | None, demap_rounds: int, threads: int,
     seconds: float | None, annotate: bool, max_size: int, as_json: bool,
 ) -> None:  # fmt: skip
     """Receive a file from a radio or a recording.
@@ -85,7 +94,8 @@ def command(
     if seconds:
         if path or not radio.device:
             raise click.UsageError("--record needs --device")
-        decoding_flags = ("code", "mod", "demap_rounds", "annotate", "max_size", "offset", "wide")
+        decoder_flags = ("code", "mod", "demap_rounds", "threads")
+        decoding_flags = (*decoder_flags, "annotate", "max_size", "offset", "wide")
         options.refuse_given("is for decoding, and --record does not decode", *decoding_flags)
         origin = radio.origin(None, None, None)
         with ProgressBar() as bar:
@@ -96,7 +106,7 @@ def command(
     with ProgressBar() as bar:
         if options.is_two_way(code) or radio.feedback_device or radio.feedback_freq:
             feedback, origin = radio.duplex(is_sender=False, centre=offset)
-            unused = ("path", "sample_format", "demap_rounds", "annotate")
+            unused = ("path", "sample_format", "demap_rounds", "threads", "annotate")
             if not options.is_two_way(code):
                 options.refuse_given("must be aic or harq on a two-way link", "code")
             options.refuse_given("does not apply to a two-way link", *unused)
@@ -108,7 +118,7 @@ def command(
                 options.refuse_given("needs a SigMF recording", "annotate")
             origin, decoding = (
                 radio.origin(path, sample_format, offset),
-                Decoding(code, mod, demap_rounds),
+                Decoding(code, mod, demap_rounds, threads),
             )
             heard = receive_file(origin, output, decoding, max_size, annotate, bar)
     _report(heard, output, as_json)

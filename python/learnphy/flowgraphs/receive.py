@@ -34,6 +34,7 @@ class Decoding:
     code: Any = None
     mod: Any = None
     demap_rounds: int = 1
+    threads: int = 1
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,9 @@ class FileListener(burst_decoder):
     """Collects a file from a synchroniser's bursts, and keeps track of what was heard."""
 
     def __init__(self, collector: Collector, decoding: Decoding, keep_bursts: bool = False) -> None:
-        super().__init__(decoding.code, decoding.mod, decoding.demap_rounds)
+        super().__init__(
+            decoding.code, decoding.mod, decoding.demap_rounds, threads=decoding.threads
+        )
         self.collector = collector
         #: The metadata of each burst that was decoded.
         self.bursts: list[Any] = []
