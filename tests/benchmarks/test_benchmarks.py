@@ -96,3 +96,11 @@ def test_the_page_gets_every_result_and_keeps_its_prose(tmp_path):
     generated = re.compile(r"<!-- generated.*?<!-- end -->", re.DOTALL)
     assert generated.split(after) == generated.split(before)
     assert (tmp_path / "images/peers.png").read_bytes()[1:4] == b"PNG"
+
+
+def test_each_delay_has_a_median_and_a_percentile_of_real_bursts():
+    rows = printed("bench", "latency", "--seconds", 0.01)["results"]
+    assert len(rows) == 12
+    for median, percentile in zip(rows[::2], rows[1::2], strict=True):
+        assert 0 < median["value"] <= percentile["value"]
+        assert int(re.match(r"of (\d+)", median["note"])[1]) >= 5

@@ -19,6 +19,7 @@ GROUPS = {
     "demapper": ("demapping", "demappers"),
     "receiver": ("demapping", "receivers"),
     "modem": ("modem", "modem"),
+    "latency": ("latency", "latency"),
     "rx": ("overheads", "recording"),
     "aic": ("feedback", "aic"),
     "turbo": ("turbo_codes", "turbo"),

@@ -80,6 +80,8 @@ class SendingEnd(_End):
         self._code, self._mod, self._read, self._session = code.for_bulk(), mod, read, session
         self._offer: Offer | None = Offer(code.spec, modulation_name(mod).hex(), messages)
         self.messages, self.delivered, self._next = messages, 0, 0
+        #: The messages in flight. With 1, this is stop-and-wait.
+        self.window = WINDOW
         self._open: dict[int, _Outbound] = {}
         self._in_flight: dict[int, float] = {}
         self._serial, self._smoothed_rtt, self._last_reply = 0, _FIRST_RTT, now
@@ -113,7 +115,7 @@ class SendingEnd(_End):
             self._in_flight = {
                 s: sent for s, sent in self._in_flight.items() if now - sent <= retransmit_timeout
             }
-        while self._next < min(self.messages, min(self._open, default=self._next) + WINDOW):
+        while self._next < min(self.messages, min(self._open, default=self._next) + self.window):
             self._begin(self._next, 0)
             self._next += 1
 
