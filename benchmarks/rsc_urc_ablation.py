@@ -77,11 +77,11 @@ PLAIN = Design(terminated=False, s_random=False)
 DESIGNS = {
     "As shipped": Design(),
     "Gray 8-PSK in place of the learned points": Design(mod="psk8"),
-    "Max-log in place of exact MAP": Design(decoder="max-log"),
+    "Unscaled max-log in place of exact MAP": Design(decoder="max-log"),
     "No termination": Design(terminated=False),
     "Random in place of S-random interleavers": Design(s_random=False),
     "No termination, and random interleavers": PLAIN,
-    "The same, with max-log": replace(PLAIN, decoder="max-log"),
+    "The same, with unscaled max-log": replace(PLAIN, decoder="max-log"),
 }
 
 if __name__ == "__main__":

@@ -117,8 +117,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: exact
-  options: [exact, max-log]
-  option_labels: [Exact MAP, Max-log]
+  options: [exact, max-log, fixed-point]
+  option_labels: [Exact MAP, Max-log, 'Fixed-point max-log (8-bit, fast)']
   hide: ${ ('part' if rsc_urc_decoder == 'exact' else 'none') if family == 'rsc-urc' else 'all' }
 - id: nr_ldpc_k
   label: Message Bits k
@@ -437,8 +437,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: exact
-  options: [exact, max-log]
-  option_labels: [Exact MAP, Max-log]
+  options: [exact, max-log, fixed-point]
+  option_labels: [Exact MAP, Max-log, 'Fixed-point max-log (8-bit, fast)']
   hide: ${ ('part' if turbo_757_decoder == 'exact' else 'none') if family == 'turbo-757' else 'all'
     }
 - id: turbo_lte_k
@@ -471,8 +471,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: exact
-  options: [exact, max-log]
-  option_labels: [Exact MAP, Max-log]
+  options: [exact, max-log, fixed-point]
+  option_labels: [Exact MAP, Max-log, 'Fixed-point max-log (8-bit, fast)']
   hide: ${ ('part' if turbo_lte_decoder == 'exact' else 'none') if family == 'turbo-lte' else 'all'
     }
 - id: ca_polar_k
@@ -822,7 +822,7 @@ documentation: >-
 
   - Early Stopping: stop when every bit is reliable (yes, no)
 
-  - Decoder: exact MAP decoding, or its max-log approximation (exact, max-log)
+  - Decoder: exact MAP, or scaled max-log on floats or on 8-bit integers (exact, max-log, fixed-point)
 
 
   5G NR LDPC:
@@ -973,7 +973,7 @@ documentation: >-
 
   - Early Stopping: stop when every bit is reliable (yes, no)
 
-  - Decoder: exact MAP decoding, or its max-log approximation (exact, max-log)
+  - Decoder: exact MAP, or scaled max-log on floats or on 8-bit integers (exact, max-log, fixed-point)
 
 
   Polar, 5G CRC-aided:

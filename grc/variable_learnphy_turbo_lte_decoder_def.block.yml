@@ -24,8 +24,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: exact
-  options: [exact, max-log]
-  option_labels: [Exact MAP, Max-log]
+  options: [exact, max-log, fixed-point]
+  option_labels: [Exact MAP, Max-log, 'Fixed-point max-log (8-bit, fast)']
 - id: scale
   label: Soft Value Scale
   dtype: raw

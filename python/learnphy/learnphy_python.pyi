@@ -145,7 +145,14 @@ def make_rsc(
 
 class rsc_urc(codec):
     def __init__(
-        self, n: int, k: int, iterations: int, stop_early: bool, rule: soft_rule, /
+        self,
+        n: int,
+        k: int,
+        iterations: int,
+        stop_early: bool,
+        rule: soft_rule,
+        fixed_point: bool,
+        /,
     ) -> None: ...
     def inner_order(self) -> _Indices: ...
     def channel_order(self) -> _Indices: ...
@@ -218,6 +225,7 @@ def make_turbo(
     iterations: int,
     stop_early: bool,
     rule: soft_rule,
+    fixed_point: bool,
     random_interleaver: bool,
     /,
 ) -> codec: ...

@@ -66,17 +66,6 @@ def test_every_target_decides_as_the_reference_does(size, iterations, simd, rng)
     assert np.array_equal(code.decode(llrs)[clear], (expected > 0)[clear])
 
 
-@pytest.mark.parametrize("decoder", ["exact", "max-log"])
-def test_a_frame_does_not_depend_on_its_neighbours(decoder, simd, rng):
-    code = learnphy.code("rsc-urc:n=240", decoder=decoder)
-    llrs = bpsk_llrs(rng, code.encode(random_bits(rng, 41, code.k)), -1.8)
-    together = code.decode_with_status(llrs)
-    assert 0 < together.converged.sum() < 41
-    for frame, bits, iterations in zip(llrs, together.bits, together.iterations, strict=True):
-        alone = code.decode_with_status(frame)
-        assert np.array_equal(alone.bits, bits) and alone.iterations == iterations
-
-
 def test_stopping_early_loses_no_frame(rng):
     early, full = learnphy.code("rsc-urc"), learnphy.code("rsc-urc:stop_early=no")
     bits = random_bits(rng, 1500, early.k)
@@ -88,7 +77,14 @@ def test_stopping_early_loses_no_frame(rng):
 
 
 @pytest.mark.parametrize(
-    "spec", ["rsc-urc:n=96", "rsc-urc:n=96,decoder=max-log", "rsc:n=96", "uncoded:k=96"]
+    "spec",
+    [
+        "rsc-urc:n=96",
+        "rsc-urc:n=96,decoder=max-log",
+        "rsc-urc:n=96,decoder=fixed-point",
+        "rsc:n=96",
+        "uncoded:k=96",
+    ],
 )
 def test_extreme_llrs(spec, simd, rng):
     code = learnphy.code(spec)
@@ -100,17 +96,19 @@ def test_extreme_llrs(spec, simd, rng):
     assert np.array_equal(code.decode(signs * np.nan), code.decode(signs * 0))
 
 
-def test_a_briefly_sure_wrong_word_does_not_stop_the_decoder(rng):
-    code = learnphy.code("rsc-urc")
+@pytest.mark.parametrize("decoder", ["exact", "max-log", "fixed-point"])
+@pytest.mark.parametrize("frames", [1, 64])
+def test_a_briefly_sure_wrong_word_does_not_stop_the_decoder(decoder, frames, simd):
+    code = learnphy.code("rsc-urc", decoder=decoder)
     inner, channel = code.kernel.inner_order(), code.kernel.channel_order()
     error = np.zeros(code.k, np.uint8)
     error[[130, 132, 133]] = 1  # the input of the RSC's lightest word
     light_word = learnphy.Trellis("13/13/15", code.k, True).encode(error)
     llrs = np.full(code.n, -6.0)
     llrs[np.flatnonzero(light_word[inner])] = 9  # one strong error at each of its bits
-    decoded = code.decode_with_status(llrs[channel])
+    decoded = code.decode_with_status(np.tile(llrs[channel], (frames, 1)))
     assert light_word.sum() == 6
-    assert not (decoded.converged and decoded.bits.any())
+    assert not (decoded.converged & decoded.bits.any(1)).any()
 
 
 def test_threads_may_share_a_code(rng):

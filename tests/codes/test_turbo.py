@@ -88,6 +88,8 @@ def test_the_stock_polar_code_corrects_errors(rng):
     [
         "turbo-lte:k=8",
         "turbo-757:k=33",
+        "turbo-757:k=8,decoder=fixed-point",
+        "turbo-lte:k=700,decoder=fixed-point",
         "polar:k=8",
         "tbcc:k=37",
         "tbcc-lte:k=8",

@@ -11,8 +11,8 @@ add_subdirectory(../../lib/kernels kernels)
 
 if(LEARNPHY_FUZZER)
     # No parser runs these, and with the sanitizers each takes clang many minutes.
-    set(unused mapping/demapper.cc trellis/bcjr.cc trellis/rsc_urc.cc trellis/table_turbo.cc
-               trellis/turbo.cc)
+    set(unused mapping/demapper.cc trellis/bcjr.cc trellis/component_kernels.cc
+               trellis/table_turbo.cc)
     list(TRANSFORM unused PREPEND ../../lib/kernels/)
     set_source_files_properties(${unused} TARGET_DIRECTORY learnphy-kernels
                                 PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
@@ -20,6 +20,13 @@ if(LEARNPHY_FUZZER)
     target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
     target_link_libraries(fuzzer PRIVATE learnphy-kernels)
     return()
+endif()
+
+# Parsing these is half of the time that most files take without optimisation.
+target_precompile_headers(learnphy-kernels PRIVATE <algorithm> <array> <cmath> <complex> <functional>
+                          <memory> <mutex> <numeric> <optional> <sstream> <string> <vector>)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    target_precompile_headers(learnphy-kernels PRIVATE <immintrin.h>)
 endif()
 
 find_path(DOCTEST_HEADER doctest.h PATHS /usr/include/doctest NO_CMAKE_FIND_ROOT_PATH REQUIRED)

@@ -82,13 +82,20 @@ parity_checks array_code(uint32_t size, bool shuffled)
 TEST_CASE("trellis codes mend noise")
 {
     FOR_EACH_TARGET(target)
-    for (const soft_rule rule : {soft_rule::exact, soft_rule::max_log}) {
+    for (const auto& [rule, fixed_point] : {std::pair{soft_rule::exact, false},
+                                            {soft_rule::max_log, false},
+                                            {soft_rule::max_log, true}}) {
         CAPTURE(target.name());
-        check_mends(*rsc_urc::make({481, 0, 16, true, rule}, target), 0.4f);
-        check_mends(*rsc_urc::make({480, 300, 16, true, rule}, target), 0.25f);
-        check_mends(*make_turbo({turbo_components::lte, 104, 6, true, rule}, target), 0.6f);
-        check_mends(*make_turbo({turbo_components::rsc_757, 101, 6, true, rule}, target), 0.6f);
-        check_mends(*make_rsc({300, 0, 0133, {0171}, true, "", true, rule}, target), 0.25f);
+        check_mends(*rsc_urc::make({481, 0, 16, true, rule, fixed_point}, target), 0.4f);
+        check_mends(*rsc_urc::make({480, 300, 16, true, rule, fixed_point}, target), 0.25f);
+        check_mends(
+            *make_turbo({turbo_components::lte, 104, 6, true, rule, false, fixed_point}, target),
+            0.6f);
+        check_mends(*make_turbo({turbo_components::rsc_757, 101, 6, true, rule, false, fixed_point},
+                                target),
+                    0.6f);
+        if (!fixed_point)
+            check_mends(*make_rsc({300, 0, 0133, {0171}, true, "", true, rule}, target), 0.25f);
     }
 }
 

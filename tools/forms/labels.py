@@ -106,6 +106,7 @@ _FIELDS = {
 
 _CHOICES = {
     "exact": "Exact MAP",
+    "fixed-point": "Fixed-point max-log (8-bit, fast)",
     "min-sum": "Min-sum (8-bit, fast)",
     "sum-product": "Sum-product (float)",
     "bcjr": "BCJR (C++)",

@@ -16,6 +16,8 @@ struct rsc_urc_config {
     int iterations = 64;    //!< the most, from 1 to 64
     bool stop_early = true; //!< stop once every bit is reliable
     soft_rule rule = soft_rule::exact;
+    //! Decode on 8-bit integers, which is several times as fast. It needs `rule` = max_log.
+    bool fixed_point = false;
 };
 
 //! The terminated 1011/1101 RSC, an interleaver, the 11/10 unity-rate code and another interleaver.

@@ -20,6 +20,8 @@ struct turbo_config {
     soft_rule rule = soft_rule::exact;
     //! A plain shuffle, which is worse, but is what the TurboAE paper's baselines have.
     bool random_interleaver = false;
+    //! Decode on 8-bit integers, which is several times as fast. It needs `rule` = max_log.
+    bool fixed_point = false;
 };
 
 /*!

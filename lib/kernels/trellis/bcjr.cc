@@ -38,7 +38,7 @@ struct runtime_trellis {
 };
 
 template <class Semiring>
-struct llr_section {
+struct llr_section : plain_section {
     const runtime_trellis& graph;
     const float* llrs;
     float* extrinsic;
@@ -81,7 +81,7 @@ struct llr_section {
 template <class Semiring>
 HWY_NOINLINE void run_lanes(bcjr::state& self, const runtime_trellis& graph, unsigned bits_wanted)
 {
-    llr_section<Semiring> section{graph, self.llrs.data(), self.extrinsic.data(), bits_wanted};
+    llr_section<Semiring> section{{}, graph, self.llrs.data(), self.extrinsic.data(), bits_wanted};
     forward_backward<Semiring, runtime_trellis>(graph, self.terminated)
         .run(self.steps, self.stored_metrics.data(), section);
 }
@@ -92,7 +92,7 @@ void bcjr_decode(bcjr::state& self, const bcjr_frames& io, std::size_t frames)
     const std::size_t width = graph.width, outputs = width - 1, k = self.message_bits;
     self.llrs.resize(self.steps * width * lanes);
     self.extrinsic.resize(self.llrs.size());
-    self.stored_metrics.resize(stored_metric_floats(self.steps, graph.states()));
+    self.stored_metrics.resize(stored_metric_vectors(self.steps, graph.states()) * lanes);
 
     for (std::size_t first = 0; first < frames; first += lanes) {
         const std::size_t used = std::min(lanes, frames - first);

@@ -4,6 +4,7 @@
 
 #include "../common/aligned.h"
 #include "../common/checks.h"
+#include "frame_scheduler.h"
 
 #include <functional>
 #include <numeric>
@@ -53,7 +54,8 @@ struct table_turbo_job {
 #define HWY_TARGET_INCLUDE "trellis/table_turbo.cc"
 #include <hwy/foreach_target.h>
 
-#include "iterative-inl.h"
+#include "forward_backward-inl.h"
+#include "message-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::learnphy::HWY_NAMESPACE {
@@ -69,7 +71,7 @@ struct feedforward_trellis {
 };
 
 template <unsigned Branches>
-struct window_section {
+struct window_section : plain_section {
     const uint32_t* order;
     const float *likelihoods, *prior;
     float* extrinsic;
@@ -108,10 +110,53 @@ public:
             component_state.boundary_metrics.resize(d_branches * lanes, 1);
         }
         self.posterior.resize(d_k * lanes, 1);
-        self.stored_metrics.resize(stored_metric_floats(d_k, d_branches / 2));
+        self.stored_metrics.resize(stored_metric_vectors(d_k, d_branches / 2) * lanes);
     }
 
-    void load(std::size_t lane, std::size_t frame)
+    void load(lane_set new_lanes, const std::size_t* frame_of)
+    {
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+            if (new_lanes >> lane & 1)
+                load_lane(lane, frame_of[lane]);
+    }
+
+    lane_set iterate(bool /*decides*/)
+    {
+        half_iteration<max_window>(0);
+        half_iteration<max_window>(1);
+        // A feedforward code's LLRs stay small, so the stopping rule is weaker than the turbo
+        // codes': every bit has kept its sign for an iteration, and has an error probability under
+        // 2%.
+        constexpr float reliable_ratio = 50;
+        float* posterior = self.posterior.data();
+        auto unreliable = hn::FirstN(df, 0);
+        for (std::size_t bit = 0; bit < d_k; ++bit) {
+            const floats before = load_at(posterior, bit);
+            const floats now = hn::Mul(load_at(self.components[0].extrinsic.data(), bit),
+                                       load_at(self.components[1].extrinsic.data(), bit));
+            const auto one = hn::And(hn::Gt(now, splat(reliable_ratio)), hn::Gt(before, splat(1)));
+            const auto zero =
+                hn::And(hn::Lt(now, splat(1 / reliable_ratio)), hn::Lt(before, splat(1)));
+            unreliable = hn::Or(unreliable, hn::Not(hn::Or(one, zero)));
+            store_at(now, posterior, bit);
+        }
+        return mask_bits(df, unreliable);
+    }
+
+    void unload(std::size_t lane, std::size_t frame)
+    {
+        const float* posterior = self.posterior.data() + lane;
+        uint8_t* bits = d_job.messages + frame * d_k;
+        for (std::size_t i = 0, k = d_k; i < k; ++i)
+            bits[i] = posterior[i * lanes] > 1;
+    }
+
+private:
+    struct range {
+        std::size_t first, end;
+    };
+
+    void load_lane(std::size_t lane, std::size_t frame)
     {
         d_job.fetch(frame);
         const std::size_t last = self.config.tables.size() - 1;
@@ -128,39 +173,6 @@ public:
             for (std::size_t i = lane; i < reset->size(); i += lanes)
                 (*reset)[i] = 1;
     }
-
-    uint32_t iterate()
-    {
-        half_iteration<max_window>(0);
-        half_iteration<max_window>(1);
-        // A feedforward code's LLRs stay small, so the stopping rule is weaker than the turbo
-        // codes': every bit has kept its sign for an iteration, and has an error probability under
-        // 2%.
-        constexpr float reliable_ratio = 50;
-        a_posteriori<probability> result{self.posterior.data()};
-        for (std::size_t bit = 0; bit < d_k; ++bit) {
-            const floats before = load_at(result.posterior, bit);
-            const floats now = hn::Mul(load_at(self.components[0].extrinsic.data(), bit),
-                                       load_at(self.components[1].extrinsic.data(), bit));
-            const auto one = hn::And(hn::Gt(now, splat(reliable_ratio)), hn::Gt(before, splat(1)));
-            const auto zero =
-                hn::And(hn::Lt(now, splat(1 / reliable_ratio)), hn::Lt(before, splat(1)));
-            result.unreliable = hn::Or(result.unreliable, hn::Not(hn::Or(one, zero)));
-            store_at(now, result.posterior, bit);
-        }
-        return result.unreliable_lanes();
-    }
-
-    void unload(std::size_t lane, std::size_t frame)
-    {
-        a_posteriori<probability>::hard_decisions(self.posterior.data(), lane, d_k,
-                                                  d_job.messages + frame * d_k);
-    }
-
-private:
-    struct range {
-        std::size_t first, end;
-    };
 
     /*!
      * One step's channel likelihoods, relative to the largest. Student's t with 3 degrees of
@@ -224,8 +236,11 @@ private:
             recursion.beta[s] = load_at(component_state.boundary_metrics.data(), 2 * s + 1);
         }
         window_section<trellis_type::max_labels> section{
-            component_state.order.data(), component_state.likelihoods.data(),
-            self.components[1 - index].extrinsic.data(), component_state.extrinsic.data()};
+            {},
+            component_state.order.data(),
+            component_state.likelihoods.data(),
+            self.components[1 - index].extrinsic.data(),
+            component_state.extrinsic.data()};
         recursion.run(d_k, self.stored_metrics.data(), section);
         for (unsigned s = 0; s < trellis_type::states(); ++s) {
             store_at(recursion.alpha[s], component_state.boundary_metrics.data(), 2 * s);
@@ -242,8 +257,8 @@ private:
 void table_turbo_decode(table_turbo_state& state, const table_turbo_job& job)
 {
     table_turbo_lanes decoder(state, job);
-    iterate_frames(decoder, job.frames, state.config.iterations, state.config.stop_early,
-                   job.status);
+    frame_scheduler{{state.config.iterations, state.config.stop_early}, job.frames, job.status}.run(
+        decoder, lanes);
 }
 
 } // namespace gr::learnphy::HWY_NAMESPACE

@@ -23,6 +23,14 @@ def rsc_urc(timer: Timer) -> Iterator[Result]:
         cycles=of_trellis(steps, 4),
     )
 
+    integer = link(f"{fixed.code},decoder=fixed-point", "ae8").code
+    yield Result(
+        "RSC-URC n=960, fixed-point, 10 fixed iterations",
+        bits.size / timer.call(partial(integer.decode, llrs)) / 1e6,
+        "Mb/s",
+        lone_frame_us=timer.lone_frame(integer.decode, llrs),
+    )
+
     for rule in ("exact", "max-log"):
         code = link(f"{fixed.code},decoder={rule}", "ae8").code
         name = f"RSC-URC n=960, {rule}, 10 fixed iterations"

@@ -23,10 +23,11 @@ _AFF3CT_TURBO: Options = {
     "--dec-sub-simd": "INTER",
     "--dec-sub-implem": "VERY_FAST",
 }
-#: Its fastest decoder for each of our rules. Ours work on 32-bit floats.
+#: Its fastest decoder for our exact rule, and for our fastest.
 _AFF3CT_DECODERS: dict[str, dict[str, Options]] = {
     "exact": {"32-bit float log-MAP": _AFF3CT_TURBO | {"--dec-sub-max": "MAXS"}},
-    "max-log": {
+    "max-log": {},
+    "fixed-point": {
         "8-bit scaled max-log": _AFF3CT_TURBO
         | {"--dec-sub-max": "MAX", "--dec-sf-type": "LTE_VEC", "-p": 8}
     },
@@ -54,10 +55,13 @@ def turbo(timer: Timer) -> Iterator[Result]:
             lone_frame_us=timer.lone_frame(code.decode, llrs[:8]),
             cycles=of_trellis(12 * rate, 8) if rule == "exact" else None,
         )
-        stock = stock_trellis.parallel(1024, 6, rule)
-        yield stock_trellis.beside(timer, name, code, llrs[:64], stock)
-        accuracy = f"32-bit float, BLER {(code.decode(llrs) != bits).any(1).mean():.1e}"
-        yield from timer.beside_aff3ct(name, decode, accuracy, _EB_N0_DB, decoders)
+        if rule != "fixed-point":
+            stock = stock_trellis.parallel(1024, 6, rule)
+            yield stock_trellis.beside(timer, name, code, llrs[:64], stock)
+        if decoders:
+            width = "8-bit" if rule == "fixed-point" else "32-bit float"
+            accuracy = f"{width}, BLER {(code.decode(llrs) != bits).any(1).mean():.1e}"
+            yield from timer.beside_aff3ct(name, decode, accuracy, _EB_N0_DB, decoders)
 
     fast, note = _rate(timer, registry.code("turboae"), 512), ""
     if find_spec("torch"):

@@ -41,8 +41,9 @@ void bind_trellis_codes(py::module& module)
     });
 
     py::class_<rsc_urc, codec, std::shared_ptr<rsc_urc>>(module, "rsc_urc")
-        .def(py::init([](std::size_t n, std::size_t k, int iterations, bool stop, soft_rule rule) {
-            return rsc_urc::make({n, k, iterations, stop, rule});
+        .def(py::init([](std::size_t n, std::size_t k, int iterations, bool stop, soft_rule rule,
+                         bool fixed_point) {
+            return rsc_urc::make({n, k, iterations, stop, rule, fixed_point});
         }))
         .def("inner_order", [](const rsc_urc& self) { return copy_of(self.inner_order()); })
         .def("channel_order", [](const rsc_urc& self) { return copy_of(self.channel_order()); });

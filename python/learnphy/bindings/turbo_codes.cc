@@ -27,9 +27,9 @@ void bind_turbo_codes(py::module& module)
         });
 
     module.def("make_turbo", [](bool is_lte, std::size_t k, int iterations, bool stop_early,
-                                soft_rule rule, bool is_random) {
+                                soft_rule rule, bool fixed_point, bool is_random) {
         const auto components = is_lte ? turbo_components::lte : turbo_components::rsc_757;
-        return make_turbo({components, k, iterations, stop_early, rule, is_random});
+        return make_turbo({components, k, iterations, stop_early, rule, is_random, fixed_point});
     });
 
     module.def("make_codebook", [](const input<float>& words, unsigned k, unsigned repeats) {

@@ -1,13 +1,13 @@
 """An RSC and a unity-rate code in series, decoded iteratively."""
 
 from ..core import specs
-from ..native import RULES, lib
+from ..native import lib
 from .base import Code
-from .trellis import RULE_KEY
+from .trellis import ITERATIVE_RULE_KEY, ITERATIVE_RULES
 
 
 def _build(n: int, k: int | None, iters: int, stop_early: bool, decoder: str) -> Code:
-    return Code(lib.rsc_urc(n, k or 0, iters, stop_early, RULES[decoder]))
+    return Code(lib.rsc_urc(n, k or 0, iters, stop_early, *ITERATIVE_RULES[decoder]))
 
 
 FAMILY = specs.Family(
@@ -20,7 +20,7 @@ FAMILY = specs.Family(
         ),
         specs.integer("iters", 64, 1, 64, "maximum number of iterations"),
         specs.flag("stop_early", True, "stop when every bit is reliable"),
-        RULE_KEY,
+        ITERATIVE_RULE_KEY,
     ),
     _build,
     builds=Code,

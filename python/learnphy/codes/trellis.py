@@ -12,6 +12,12 @@ from ..core.errors import quoted, whole_number
 from ..native import RULES, lib
 
 RULE_KEY = specs.choice("decoder", RULES, "exact MAP decoding, or its max-log approximation")
+#: For the turbo and RSC-URC codes: the max rule, and whether it runs on integers.
+ITERATIVE_RULES = {name: (rule, False) for name, rule in RULES.items()}
+ITERATIVE_RULES["fixed-point"] = (RULES["max-log"], True)
+ITERATIVE_RULE_KEY = specs.choice(
+    "decoder", ITERATIVE_RULES, "exact MAP, or scaled max-log on floats or on 8-bit integers"
+)
 
 
 def octal_polynomials(text: str) -> list[int]:

@@ -3,16 +3,18 @@
 from functools import partial
 
 from ..core import specs
-from ..native import RULES, lib
+from ..native import lib
 from .base import Code
-from .trellis import RULE_KEY
+from .trellis import ITERATIVE_RULE_KEY, ITERATIVE_RULES
 
 
 def _build(
     is_lte: bool, k: int, interleaver: str, iters: int, stop_early: bool, decoder: str
 ) -> Code:
     return Code(
-        lib.make_turbo(is_lte, k, iters, stop_early, RULES[decoder], interleaver == "random")
+        lib.make_turbo(
+            is_lte, k, iters, stop_early, *ITERATIVE_RULES[decoder], interleaver == "random"
+        )
     )
 
 
@@ -25,7 +27,7 @@ _KEYS = (
     ),
     specs.integer("iters", 6, 1, 64, "maximum number of iterations"),
     specs.flag("stop_early", True, "stop when every bit is reliable"),
-    RULE_KEY,
+    ITERATIVE_RULE_KEY,
 )
 FAMILIES = [
     specs.Family(
