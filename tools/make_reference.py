@@ -22,7 +22,7 @@ COMMAND = "./run python tools/make_reference.py"
 # Whatever the manual shows becomes public, so the methods are listed here and not discovered.
 METHODS = """ber bit_errors bits close combine decode decode_combined decode_with_status demap
 dropped_messages encode extrinsic frame_symbols gain lost_bits map noise_var plot receive
-receive_with_status save set_noise_var statistics to_gnuradio transmit apply bad_frames"""
+receive_with_status save set_noise_var statistics to_gnuradio transmit apply bad_frames widget"""
 #: Methods whose names are internal on other classes.
 METHODS_OF = {
     learnphy.burst_transmitter: "send",
@@ -224,7 +224,7 @@ def python_page() -> Iterator[str]:
     )
     groups: dict[str, list[str]] = {"Functions and classes": [], "Blocks": []}
     for name in learnphy.__all__:
-        is_block = ".blocks." in getattr(learnphy, name).__module__
+        is_block = re.search(r"\.(blocks|displays)\.", getattr(learnphy, name).__module__)
         groups["Blocks" if is_block else "Functions and classes"].append(name)
     for title, names in groups.items():
         yield f"## {title}"
