@@ -3,14 +3,17 @@
 Usage: ./run python benchmarks/link_monitor.py [SECONDS_PER_RUN]
 
 The window is drawn offscreen, with no simulated curve, which takes CPU time only at the start. The
-speeds are medians of five interleaved runs on two cores.
+speeds are medians of five interleaved runs on two cores. The last column holds Python's GIL most
+of the time. Its runs can seem up to 0.4 s longer than they are, since Python starts and times them.
 """
 
+import ctypes
 import os
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -74,28 +77,48 @@ def bursts(samples: np.ndarray, repeats: int, monitor: Any) -> float:
     return repeats * BURSTS * 12000 / seconds
 
 
+@contextmanager
+def python_frozen() -> Iterator[None]:
+    """Holds the GIL for 200 ms in every 250, as a slow display would, but uses no CPU."""
+    ended = threading.Event()
+
+    def freeze() -> None:
+        while not ended.wait(0.05):
+            ctypes.PyDLL(None).usleep(200_000)
+
+    threading.Thread(target=freeze).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
 def compare(name: str, kind: str, work: Callable[[int, Any], float], seconds: float) -> None:
-    repeats = max(round(seconds * work(8, None) / (PERIOD if kind == "stream" else 4e5)), 1)
+    make = partial(learnphy.link_monitor, LINK, kind=kind, channel="")
+    repeats = max(round(seconds * work(8, make()) / (PERIOD if kind == "stream" else 4e5)), 1)
     rates = []
     for _ in range(5):
-        alone = work(repeats, None)
-        row = [alone, work(repeats, learnphy.link_monitor(LINK, kind=kind, channel=""))]
-        monitor = learnphy.link_monitor(LINK, kind=kind, channel="")
+        row, monitor = [work(repeats, None), work(repeats, make())], make()
         monitor.widget().show()
         QtWidgets.QApplication.processEvents()
-        rates.append([*row, work(repeats, monitor)])
+        row.append(work(repeats, monitor))
         monitor.widget().close()
-    alone, counting, drawing = np.median(rates, 0)
-    print(f"| {name} | {alone / 1e6:.0f} Mb/s | {counting / alone:.2f} | {drawing / alone:.2f} |")
+        if kind == "stream":  # the burst receiver needs Python itself
+            with python_frozen():
+                row.append(work(repeats, make()))
+        rates.append(row)
+    alone, *others = np.median(rates, 0)
+    ratios = " | ".join(f"{rate / alone:.2f}" for rate in others)
+    print(f"| {name} | {alone / 1e6:.0f} Mb/s | {ratios} |", flush=True)
 
 
 def main(seconds: float) -> None:
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     _application = QtWidgets.QApplication([])
-    print("| Receiver | Alone | Speed ratio, counting | Speed ratio, with the window |")
-    print("|---|---|---|---|")
+    print("| Receiver | Alone | Ratio, counting | Ratio, with the window | Ratio, Python frozen |")
+    print("|---|---|---|---|---|")
     sent, awgn = prbs(0, PERIOD).reshape(-1, LINK.k), learnphy.channel("awgn")
-    for snr_db in (6.5, 10):
+    for snr_db in (6.25, 10):
         noise_var = learnphy.noise_var_of(snr_db)
         y = awgn.apply(LINK.transmit(sent), noise_var, 1)[0]
         wrong = (LINK.receive(y, noise_var) != sent).sum(1)
@@ -111,4 +134,4 @@ def main(seconds: float) -> None:
 
 if __name__ == "__main__":
     with cores(2):
-        main(float(sys.argv[1]) if sys.argv[1:] else 2.0)
+        main(float(sys.argv[1]) if sys.argv[1:] else 4.0)
