@@ -36,6 +36,7 @@ def environment(tmp_path_factory, loopback_radio):
             "HOME": str(home),
             "GRC_BLOCKS_PATH": str(ROOT / "grc"),
             "QT_QPA_PLATFORM": "offscreen",
+            "NO_AT_BRIDGE": "1",
         }
     )
 

@@ -33,15 +33,26 @@ for block in flowgraph["blocks"]:
         block["parameters"]["value"] = value
 yaml.safe_dump(flowgraph, open(f"{sys.argv[2]}.grc", "w"))
 PYTHON
-    printf '[main]\nblocks_window_visible = False\nvariable_editor_visible = False\nxterm_missing =
-console_window_position = 840\nmain_window_width = 1800\nmain_window_height = 970\n' >.gnuradio/grc.conf
-    setsid "$root/run" grc "$example.grc" >"$pictures/$example.log" 2>&1 &
-    companion=$!
-    timeout 60 xdotool search --sync --onlyvisible --name "$example" >/dev/null
-    sleep 2 && xdotool key F6 && sleep "${SECONDS_TO_RUN:-7}"
+done
+printf '[main]\nblocks_window_visible = False\nvariable_editor_visible = False\nxterm_missing =
+console_window_position = 800\nmain_window_width = 1800\nmain_window_height = 970\n' >.gnuradio/grc.conf
+
+# The Companion is slow to start, so one has a tab for each example.
+setsid "$root/run" grc "${@/%/.grc}" >"$pictures/companion.log" 2>&1 &
+trap "kill -- -$! \$(jobs -p); rm -r '$work'" EXIT
+window=$(timeout 300 xdotool search --sync --onlyvisible --name '\.grc')
+for _ in "$@"; do
+    sleep 2
+    example=$(xdotool getwindowname "$window" | sed 's/^\W*//; s/\.grc.*//')
+    xdotool windowactivate --sync "$window" key F6
+    if grep -q "generate_options: qt_gui" "$example.grc"; then
+        title=$(sed -n "s/^    title: //p" "$example.grc" | tr '?' .)
+        timeout 90 xdotool search --sync --onlyvisible --name "^$title$" >/dev/null
+    fi
+    sleep "${SECONDS_TO_RUN:-7}"
     import -window root "$pictures/$example-running.png"
-    xdotool search --onlyvisible --name "$example.grc" windowactivate --sync key F7
-    sleep 1 && import -window root "$pictures/$example.png"
-    kill -- "-$companion" || true
-    wait "$companion" || true
+    xdotool windowactivate --sync "$window" key F7
+    sleep 2 && import -window root "$pictures/$example.png"
+    xdotool key ctrl+w
+    while [[ $(xdotool getwindowname "$window") == *"$example.grc"* ]]; do sleep 1; done
 done

@@ -53,8 +53,8 @@ def _stream(statistics: Figures) -> Rows:
 def _modem(statistics: Figures, loss: Figures) -> Rows:
     lost = statistics["failed_packets"] + statistics["missed_packets"]
     return _common(statistics) | {
-        "Carrier offset": _number(statistics, "frequency_offset", "{:+.2f}% of symbol rate", 100),
-        "Clock offset": _number(statistics, "clock_offset_ppm", "{:+.0f} ppm"),
+        "Carrier offset": _number(statistics, "frequency_offset", "{:+z.2f}% of symbol rate", 100),
+        "Clock offset": _number(statistics, "clock_offset_ppm", "{:+z.0f} ppm"),
         "Packet loss": _rate(loss, "per"),
         "Total packets lost": f"{lost:,} of {statistics['packets']:,}",
     }
