@@ -41,11 +41,11 @@ RELEASE = "release"
 
 #: A pattern for a result's name, and what that result decides.
 HEADLINES = {
-    r"receiver(?!.*\b40.byte).*nr-ldpc.*two cores": "The highest sample rate under a full load",
-    r"receiver.*\b40.byte": "The highest rate of short packets",
+    r"Burst receiver, nr-ldpc.*two cores": "The highest sample rate under a full load",
+    r"Burst receiver, nr-ldpc.*, 40 bytes": "The highest rate of short packets",
     r"on noise, default": "The highest sample rate between bursts",
     r"on noise, wide": "The same for a radio whose oscillator is far off",
-    r"(?i)delay|latency|last sample": "How soon a packet is delivered",
+    r"to PDU, nr-ldpc.*1500 bytes, 99th": "How long a packet may take to be delivered",
     r"Burst transmitter, nr-ldpc": "The highest sample rate that can be sent",
     r"NR .16896, 8448., min-sum": "The data rate with long code blocks, on a poor channel",
     r"NR .1056, 528., min-sum": "The same with short code blocks",
