@@ -38,6 +38,8 @@ ON_OTHER_PAGES = ["codebooks", "own-models"]
 GROUPS = [group for group in benchmarks.GROUPS if group not in ON_OTHER_PAGES]
 SECTIONS["receivers"] = [x for x in GROUPS if not any(x in some for some in SECTIONS.values())]
 RELEASE = "release"
+#: These count the start of a flowgraph or a command, so they get twice the time.
+SLOW_TO_START = ("modem", "receiver", "rx")
 
 #: A pattern for a result's name, and what that result decides.
 HEADLINES = {
@@ -195,7 +197,8 @@ def main() -> None:
             cases = choose([], given.matrix)
             measured[part] = list(compare(given.baseline, cases, given.matrix, 0.6 * given.seconds))
         else:
-            measured["machine"] = bench(part, given.seconds, given.matrix)
+            seconds = given.seconds * (2 if part in SLOW_TO_START else 1)
+            measured["machine"] = bench(part, seconds, given.matrix)
             measured[part] = measured["machine"].pop("results")
         write_file(given.store, json.dumps(measured, indent=1).encode())
     if missing := [group for group in GROUPS if group not in measured]:
