@@ -15,12 +15,15 @@ CODES = {
         "nr-ldpc:k=100,n=300,decoder=sum-product",
         "turboae",
         "tbcc-lte:k=100",
+        "turboae:model=learned",
+        "turboae-binary:model=learned",
     ],
     (128, 64): [
         "ca-polar:k=64,list_size=32",
         "ca-polar:k=64,list_size=8",
         "tbcc:k=64",
         "nr-ldpc:k=64,n=128,decoder=sum-product",
+        "turboae:k=64,model=learned-rate-half",
         "turboae:k=64,model=rate-half",
     ],
 }

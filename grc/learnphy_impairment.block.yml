@@ -9,7 +9,8 @@ parameters:
   label: Chain
   dtype: string
   default: rapp
-  options: [rapp, phase-noise, iq-imbalance, adc, 'rapp:backoff=6+phase-noise:degrees=2', 'tdl:model=A,spread=1,doppler=1e-5']
+  options: [rapp, phase-noise, impulses, iq-imbalance, adc, 'rapp:backoff=6+phase-noise:degrees=2',
+    'tdl:model=A,spread=1,doppler=1e-5']
 - id: rms
   label: Signal RMS
   dtype: real

@@ -10,7 +10,8 @@ parameters:
   dtype: string
   default: turboae:k=100
   options: ['turboae:k=100', 'turboae-binary:k=100', 'gaussian:k=8', 'gam:k=6', 'turboae:model=rate-half',
-    'turboae:model=student-t', 'turboae:model=markov-awgn']
+    'turboae:model=student-t', 'turboae:model=markov-awgn', 'turboae:model=learned', 'turboae:model=learned-rate-half',
+    'turboae:model=learned-student-t', 'turboae:model=learned-impulses']
 - id: length_tag
   label: Length Tag
   dtype: string

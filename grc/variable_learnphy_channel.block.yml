@@ -10,11 +10,11 @@ parameters:
   dtype: enum
   default: awgn
   options: [awgn, rayleigh, rayleigh-block, rayleigh-noncoherent, student-t, markov-awgn, bsc, bec,
-    rapp, phase-noise, iq-imbalance, adc, tdl, echoes, amplifier, interference, python]
+    rapp, phase-noise, impulses, iq-imbalance, adc, tdl, echoes, amplifier, interference, python]
   option_labels: [AWGN, 'Rayleigh, per symbol', 'Rayleigh, per frame', 'Rayleigh, noncoherent', Student's
       t noise, Markov-switched AWGN, Binary symmetric, Binary erasure, 'Amplifier, Rapp model', Phase
-      noise, IQ imbalance, ADC quantisation, 'Multipath, 3GPP TDL', 'Multipath, measured', 'Amplifier,
-      measured', 'Interference, recorded', 'Your own, in Python']
+      noise, Impulsive noise, IQ imbalance, ADC quantisation, 'Multipath, 3GPP TDL', 'Multipath, measured',
+    'Amplifier, measured', 'Interference, recorded', 'Your own, in Python']
 - id: echoes_path
   label: Impulse Responses
   dtype: file_open
@@ -80,6 +80,21 @@ parameters:
   default: '0.1'
   hide: ${ ('part' if phase_noise_alpha == 0.1 else 'none') if family == 'phase-noise' else 'all'
     }
+- id: impulses_db
+  label: Peak Power (dB)
+  dtype: ${ 'real' if family == 'impulses' else 'string' }
+  default: '15'
+  hide: ${ 'none' if family == 'impulses' else 'all' }
+- id: impulses_rate
+  label: Impulses per Sample
+  dtype: ${ 'real' if family == 'impulses' else 'string' }
+  default: '0.02'
+  hide: ${ ('part' if impulses_rate == 0.02 else 'none') if family == 'impulses' else 'all' }
+- id: impulses_decay
+  label: Decay Time (samples)
+  dtype: ${ 'real' if family == 'impulses' else 'string' }
+  default: '5'
+  hide: ${ ('part' if impulses_decay == 5 else 'none') if family == 'impulses' else 'all' }
 - id: iq_imbalance_db
   label: Gain Error (dB)
   dtype: ${ 'real' if family == 'iq-imbalance' else 'string' }
@@ -184,6 +199,12 @@ templates:
             rows = [
                 ('degrees', str(phase_noise_degrees), '3'),
                 ('alpha', str(phase_noise_alpha), '0.1'),
+            ]
+        if family == 'impulses':
+            rows = [
+                ('db', str(impulses_db), '15'),
+                ('rate', str(impulses_rate), '0.02'),
+                ('decay', str(impulses_decay), '5'),
             ]
         if family == 'iq-imbalance':
             rows = [
@@ -295,6 +316,17 @@ documentation: >-
   - RMS Phase (degrees): RMS phase error, in degrees (0 to 180)
 
   - Bandwidth Alpha: bandwidth of the low-pass filter; 1 gives white noise (0.0001 to 1)
+
+
+  Impulsive noise:
+
+  impulses: impulsive noise with memory: each impulse decays over several samples; chain with +
+
+  - Peak Power (dB): an impulse's mean peak power, over the signal's (-20 to 60)
+
+  - Impulses per Sample: the chance that a sample starts an impulse (0 to 1)
+
+  - Decay Time (samples): samples in which an impulse falls by 1/e (0.01 to 1000)
 
 
   IQ imbalance:

@@ -369,8 +369,10 @@ parameters:
   label: Model
   dtype: enum
   default: awgn
-  options: [awgn, rate-half, student-t, markov-awgn]
-  option_labels: [AWGN, Rate 1/2, Student-t, Markov AWGN]
+  options: [awgn, rate-half, student-t, markov-awgn, learned, learned-rate-half, learned-student-t,
+    learned-impulses]
+  option_labels: [AWGN, Rate 1/2, Student-t, Markov AWGN, Learned, 'Learned, rate 1/2', 'Learned,
+      tuned for Student''s t', 'Learned, tuned for impulses']
   hide: ${ 'none' if family == 'turboae' and turboae_weights == '' else 'all' }
 - id: turboae_binary_k
   label: Message Bits k
@@ -407,6 +409,13 @@ parameters:
   default: ''
   hide: ${ ('part' if turboae_binary_weights == '' else 'none') if family == 'turboae-binary' else
     'all' }
+- id: turboae_binary_model
+  label: Model
+  dtype: enum
+  default: awgn
+  options: [awgn, learned]
+  option_labels: [AWGN, Learned]
+  hide: ${ 'none' if family == 'turboae-binary' and turboae_binary_weights == '' else 'all' }
 - id: turbo_757_k
   label: Message Bits k
   dtype: ${ 'int' if family == 'turbo-757' else 'string' }
@@ -563,6 +572,13 @@ parameters:
   default: ''
   hide: ${ ('part' if gaussian_weights == '' else 'none') if family == 'gaussian' and gaussian_decoder
     == 'neural' else 'all' }
+- id: gaussian_model
+  label: Model
+  dtype: enum
+  default: small
+  options: [small, paper]
+  option_labels: [Nearest codeword, The paper's network]
+  hide: ${ 'none' if family == 'gaussian' and gaussian_decoder == 'neural' else 'all' }
 - id: gam_k
   label: Bits per Point k
   dtype: ${ 'int' if family == 'gam' else 'string' }
@@ -586,6 +602,13 @@ parameters:
   default: ''
   hide: ${ ('part' if gam_weights == '' else 'none') if family == 'gam' and gam_decoder == 'neural'
     else 'all' }
+- id: gam_model
+  label: Model
+  dtype: enum
+  default: small
+  options: [small, paper]
+  option_labels: [Nearest codeword, The paper's network]
+  hide: ${ 'none' if family == 'gam' and gam_decoder == 'neural' else 'all' }
 - id: onnx_k
   label: Message Bits k
   dtype: ${ 'raw' if family == 'onnx' else 'string' }
@@ -698,6 +721,7 @@ templates:
                 ('iters', str(turboae_binary_iters), 'None'),
                 ('stop_early', str(turboae_binary_stop_early), 'True'),
                 ('weights', str(turboae_binary_weights), "''"),
+                ('model', repr(str(turboae_binary_model)) if turboae_binary_weights() == '' else '', "'awgn'"),
             ]
         if family == 'turbo-757':
             rows = [
@@ -744,6 +768,7 @@ templates:
                 ('seed', str(gaussian_seed), '0'),
                 ('decoder', repr(str(gaussian_decoder)), "'ml'"),
                 ('weights', str(gaussian_weights) if gaussian_decoder() == 'neural' else '', "''"),
+                ('model', repr(str(gaussian_model)) if gaussian_decoder() == 'neural' else '', "'small'"),
             ]
         if family == 'gam':
             rows = [
@@ -751,6 +776,7 @@ templates:
                 ('samples', str(gam_samples), '10'),
                 ('decoder', repr(str(gam_decoder)), "'ml'"),
                 ('weights', str(gam_weights) if gam_decoder() == 'neural' else '', "''"),
+                ('model', repr(str(gam_model)) if gam_decoder() == 'neural' else '', "'small'"),
             ]
         if family == 'onnx':
             rows = [
@@ -925,19 +951,20 @@ documentation: >-
 
   TurboAE:
 
-  turboae: TurboAE, which makes its own symbols
+  turboae: TurboAE, a turbo autoencoder that outputs symbols directly
 
   - Message Bits k: message bits (8 to 8192)
 
-  - Decoder: C++ on the encoder's tables, or the torch network (bcjr, neural)
+  - Decoder: a BCJR decoder in C++, or the torch network (bcjr, neural)
 
-  - Max Iterations: most iterations; auto is 12, or the network's own (1 to 64)
+  - Max Iterations: maximum iterations; auto is 12, or the network's own number (1 to 64)
 
-  - Early Stopping: stop once the decisions have settled (yes, no)
+  - Early Stopping: stop iterating once the decisions no longer change (yes, no)
 
-  - Own Weights: a model of your own
+  - Own Weights: your own trained or imported model
 
-  - Model: a shipped model; rate 1/3 unless it says (awgn, rate-half, student-t, markov-awgn)
+  - Model: a shipped model; only those named learned were learned from random weights (awgn, rate-half,
+  student-t, markov-awgn, learned, learned-rate-half, learned-student-t, learned-impulses)
 
 
   TurboAE, binary outputs:
@@ -946,13 +973,15 @@ documentation: >-
 
   - Message Bits k: message bits (8 to 8192)
 
-  - Decoder: C++ on the encoder's tables, or the torch network (bcjr, neural)
+  - Decoder: a BCJR decoder in C++, or the torch network (bcjr, neural)
 
-  - Max Iterations: most iterations; auto is 12, or the network's own (1 to 64)
+  - Max Iterations: maximum iterations; auto is 12, or the network's own number (1 to 64)
 
-  - Early Stopping: stop once the decisions have settled (yes, no)
+  - Early Stopping: stop iterating once the decisions no longer change (yes, no)
 
-  - Own Weights: a model of your own
+  - Own Weights: your own trained or imported model
+
+  - Model: a shipped model; awgn was found by a search (awgn, learned)
 
 
   Families:
@@ -1030,6 +1059,8 @@ documentation: >-
 
   - Own Weights: your own trained decoder network
 
+  - Model: the shipped network for decoder=neural; paper is for gaussian:k=8 and gam:k=6 (small, paper)
+
 
   Golden-angle, uncoded:
 
@@ -1042,6 +1073,8 @@ documentation: >-
   - Decoder: maximum likelihood in C++, or the torch network (ml, neural)
 
   - Own Weights: your own trained decoder network
+
+  - Model: the shipped network for decoder=neural; paper is for gaussian:k=8 and gam:k=6 (small, paper)
 
 
   Your own ONNX networks:

@@ -242,6 +242,7 @@ def make_table_turbo(
     stop_early: bool,
     heavy_tails: bool,
     edges: Sequence[Sequence[_Reals]],
+    punctured: bool,
     /,
 ) -> symbol_codec: ...
 

@@ -82,3 +82,16 @@ def test_sim_and_send_feel_the_impairments(tmp_path, rng):
         command(
             "send", "in", "-o", "out", "--air", *link, *channel, status=int(is_lost), cwd=tmp_path
         )
+
+
+def test_impulses_have_their_power_and_memory_in_any_pieces():
+    """A first-order autoregressive process, whose power and correlation are known."""
+    channel, silence = learnphy.channel("impulses:db=10,rate=0.05,decay=4"), np.zeros(400_000, "c8")
+    noise, pole = channel.before[0].apply(silence, 1), np.exp(-1 / 4)
+    power = np.mean(np.abs(noise) ** 2)
+    assert power == pytest.approx(0.05 * 10 / (1 - pole**2), rel=0.04)
+    assert np.mean(noise[1:] * noise[:-1].conj()).real / power == pytest.approx(pole, abs=0.01)
+    assert np.mean(np.abs(noise[1:] - pole * noise[:-1]) > 1e-4) == pytest.approx(0.05, rel=0.04)
+    stream = channel.before[0].start(1)
+    pieces = [stream(piece) for piece in np.split(silence[:5000], [1, 1, 700, 4999])]
+    np.testing.assert_allclose(np.concatenate(pieces), noise[:5000], atol=1e-6)

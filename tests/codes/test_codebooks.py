@@ -121,3 +121,30 @@ def test_over_the_modem(tmp_path, rng):
     )
     command("rx", "a.cf32", "-o", "out", cwd=tmp_path)
     assert (tmp_path / "out").read_bytes() == data
+
+
+@needs_torch
+@pytest.mark.parametrize(("spec", "snr_db"), [("gaussian:k=8", 6.33), ("gam:k=6", 13.45)])
+def test_the_papers_shipped_network_is_within_0_3_db_of_maximum_likelihood(spec, snr_db, rng):
+    best, network = learnphy.code(spec), learnphy.code(f"{spec},decoder=neural,model=paper")
+    bits = random_bits(rng, 60_000, best.k)
+    x = best.encode(bits)
+    noise = gaussian(rng, x.shape).astype("c8")
+    errors = [
+        np.sum(code.decode(x + noise * 10 ** (-db / 20), 10 ** (-db / 10)) != bits)
+        for code, db in ((network, snr_db + 0.3), (best, snr_db))
+    ]
+    assert 100 < errors[0] <= errors[1]
+
+
+@pytest.mark.parametrize(
+    ("spec", "cause"),
+    [
+        ("gam:model=paper", "add decoder=neural"),
+        ("gam:k=4,decoder=neural,model=paper", "--preset paper"),
+        ("gam:decoder=neural,model=paper,weights=x", "only one"),
+    ],
+)
+def test_a_choice_of_network_that_cannot_be_met(spec, cause):
+    with pytest.raises(ValueError, match=cause):
+        learnphy.code(spec)

@@ -15,6 +15,11 @@ SHIPPED = [
     "turboae:k=33,model=rate-half",
     "turboae:k=300,model=student-t",
     "turboae:k=101,model=markov-awgn",
+    "turboae:k=100,model=learned",
+    "turboae-binary:k=64,model=learned",
+    "turboae:k=101,model=learned-rate-half",
+    "turboae:k=20,model=learned-student-t",
+    "turboae:k=300,model=learned-impulses",
 ]
 
 

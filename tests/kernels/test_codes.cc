@@ -155,6 +155,9 @@ TEST_CASE("codes that make their own symbols mend noise")
                                        {tables, tables, tables, tables}},
                                       target),
                     0.15f);
+        check_mends(*make_table_turbo(
+                        {tables, 2, make_s_random(41, 4).order, 6, true, false, {}, true}, target),
+                    0.1f);
         for (const unsigned k : {1, 5, 10})
             check_mends(*make_codebook(gaussian_words(k, 4 * k + 3, 0), k, 2, target), 0.1f);
     }

@@ -29,7 +29,8 @@ STAND_INS = {
     r"k=5280,n=6336": "k=2112,n=6336",  # for a model that was hardly trained
     r"--nproc-per-node 4": "--nproc-per-node 1 --master-addr 127.0.0.1 --master-port {port}",
     r"--device cuda": "--device cpu --batch 4",
-    r"train turboae": "train turboae --steps 2",
+    r"train turboae(?!:)": "train turboae:k=10 --steps 2",
+    r"--snr 3 --steps 500": "--snr 3 --steps 1",
     r"--steps (500|1000)": "--steps 50",
     r"--max-frames \d+": "--max-frames 200",
     r"--plot gain.png|(?<=measure )--end rx": r"--target bler=0.3 \g<0>",

@@ -103,7 +103,7 @@ FORMS = [
                 "string",
                 "rapp",
                 [
-                    *("rapp", "phase-noise", "iq-imbalance", "adc"),
+                    *("rapp", "phase-noise", "impulses", "iq-imbalance", "adc"),
                     "rapp:backoff=6+phase-noise:degrees=2",
                     "tdl:model=A,spread=1,doppler=1e-5",
                 ],

@@ -50,6 +50,8 @@ struct table_turbo_config {
     //! `delay` outputs, and then of the last `delay`. Bits before the frame count as 0, and the
     //! last outputs all take the frame's last window.
     std::vector<std::vector<std::vector<float>>> edges = {};
+    //! Of three streams, even steps leave out the last and odd steps the first, so n is 2k.
+    bool punctured = false;
 };
 
 //! The code of `config`, with k from 8 to 8192, and n = k times the number of tables. k times the

@@ -274,7 +274,7 @@ namespace {
 unsigned checked_window(const table_turbo_config& config)
 {
     in_range("iters", config.iterations, 1, 64);
-    in_range("the number of tables", config.tables.size(), 2, 3);
+    in_range("the number of tables", config.tables.size(), config.punctured ? 3 : 2, 3);
     const std::size_t entries =
         in_range("the size of a table", config.tables[0].size(), 4, 1 << max_window);
     const auto check = [&](const std::vector<std::vector<float>>& tables) {
@@ -320,15 +320,39 @@ public:
         d_state.components[0].order.resize(k());
         std::iota(d_state.components[0].order.begin(), d_state.components[0].order.end(), 0);
         d_state.components[1].order = config.order;
-        d_state.values.resize(2 * symbols());
-        d_state.gains.resize(2 * symbols());
+        d_state.values.resize(k() * config.tables.size() + 1);
+        d_state.gains.resize(d_state.values.size());
     }
 
     std::size_t k() const override { return d_state.config.order.size(); }
-    std::size_t n() const override { return k() * d_state.config.tables.size(); }
+    std::size_t n() const override
+    {
+        return k() * (d_state.config.tables.size() - d_state.config.punctured);
+    }
 
 private:
+    //! Where a value that is sent stands among those of all three streams.
+    static std::size_t before_puncturing(std::size_t i) { return i / 4 * 6 + i % 4 + (i & 2); }
+
+    void depuncture(std::vector<float>& values) const
+    {
+        for (std::size_t i = n(); i-- > 2;)
+            values[before_puncturing(i)] = values[i];
+        for (std::size_t i = 2; i < 3 * k(); i += 6)
+            values[i] = values[i + 1] = 0;
+    }
+
     void encode_frame(const uint8_t* message, float* outputs) const override
+    {
+        if (!d_state.config.punctured)
+            return encode_streams(message, outputs);
+        std::vector<float> all(3 * k());
+        encode_streams(message, all.data());
+        for (std::size_t i = 0; i < n(); ++i)
+            outputs[i] = all[before_puncturing(i)];
+    }
+
+    void encode_streams(const uint8_t* message, float* outputs) const
     {
         const std::size_t streams = d_state.config.tables.size(), length = k();
         const unsigned window = d_state.window;
@@ -367,6 +391,10 @@ private:
         const auto fetch = [&](std::size_t frame) {
             to_real(job.received.part(frame * symbols(), symbols()), d_state.values.data(),
                     d_state.gains.data());
+            if (d_state.config.punctured) {
+                depuncture(d_state.values);
+                depuncture(d_state.gains);
+            }
         };
         LEARNPHY_ON(d_target, table_turbo_decode)
         (d_state, {fetch, job.messages, job.status, job.frames});

@@ -48,10 +48,11 @@ void bind_turbo_codes(py::module& module)
         return py::make_tuple(values.array, gains.array);
     });
 
-    module.def("make_table_turbo", [](std::vector<std::vector<float>> tables, std::size_t delay,
-                                      std::vector<uint32_t> order, int iterations, bool stop_early,
-                                      bool heavy_tails,
-                                      std::vector<std::vector<std::vector<float>>> edges) {
-        return make_table_turbo({tables, delay, order, iterations, stop_early, heavy_tails, edges});
-    });
+    module.def("make_table_turbo",
+               [](std::vector<std::vector<float>> tables, std::size_t delay,
+                  std::vector<uint32_t> order, int iterations, bool stop_early, bool heavy_tails,
+                  std::vector<std::vector<std::vector<float>>> edges, bool punctured) {
+                   return make_table_turbo({tables, delay, order, iterations, stop_early,
+                                            heavy_tails, edges, punctured});
+               });
 }

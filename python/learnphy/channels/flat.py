@@ -14,7 +14,15 @@ from ..core.arrays import Array, as_symbols
 from ..core.errors import printable
 from ..core.specs import Family, Specified
 from ..native import derive_seed, lib
-from .impairments import Converter, Impairment, IqImbalance, PhaseNoise, Rapp, SampleImpairment
+from .impairments import (
+    Converter,
+    Impairment,
+    Impulses,
+    IqImbalance,
+    PhaseNoise,
+    Rapp,
+    SampleImpairment,
+)
 
 
 class Channel(Specified):
@@ -177,6 +185,14 @@ FAMILIES = [
         specs.number(
             "alpha", 0.1, 1e-4, 1, "bandwidth of the low-pass filter; 1 gives white noise"
         ),
+    ),
+    impairment_family(
+        "impulses",
+        "impulsive noise with memory: each impulse decays over several samples",
+        Impulses,
+        specs.number("db", 15, -20, 60, "an impulse's mean peak power, over the signal's"),
+        specs.number("rate", 0.02, 0, 1, "the chance that a sample starts an impulse"),
+        specs.number("decay", 5, 0.01, 1000, "samples in which an impulse falls by 1/e"),
     ),
     impairment_family(
         "iq-imbalance",

@@ -83,6 +83,37 @@ class PhaseNoise(Impairment):
 
 
 @dataclass(frozen=True)
+class Impulses(Impairment):
+    """Bernoulli-Gaussian impulses through a one-pole filter, so that each dies away slowly.
+
+    `db` is an impulse's mean peak power over the signal's, `rate` the chance that a sample starts
+    one, and `decay` the samples in which its amplitude falls by 1/e.
+    """
+
+    db: float
+    rate: float
+    decay: float
+
+    def start(self, seed: int, samples_per_symbol: float = 2) -> Stream:
+        from scipy.signal import lfilter
+
+        times, amplitudes = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
+        state = np.zeros(1, complex)
+
+        def disturb(x: Array) -> Array:
+            nonlocal state
+            if not len(x):
+                return x
+            starts, impulses = times.random(len(x)) < self.rate, np.zeros(len(x), complex)
+            peaks = amplitudes.normal(0, 10 ** (self.db / 20) / 2**0.5, 2 * starts.sum())
+            impulses[starts] = peaks.view(complex)
+            noise, state = lfilter([1], [1, -math.exp(-1 / self.decay)], impulses, zi=state)
+            return x + noise.astype(np.complex64)
+
+        return disturb
+
+
+@dataclass(frozen=True)
 class IqImbalance(Impairment):
     db: float
     degrees: float

@@ -51,7 +51,7 @@ def _report_code(model: str, stem: Path, record: dict[str, Any]) -> None:
         "weights": f"{stem}.safetensors",
         "decoder": "bcjr" if "ber_bcjr" in record else "neural",
     }
-    spec = family.spec(keys | {"model": "awgn"})
+    spec = family.spec(keys | {key.name: key.default for key in family.keys if key.name == "model"})
     say(f"Saved after {record['cpu_seconds']:g} CPU seconds. Use it as the code {spec}")
 
 
@@ -149,7 +149,7 @@ _TRAINERS = {
 @options.plot
 @click.option(
     "--preset",
-    type=click.Choice(["small", "paper", "gru", "cnn-ae", "deepturbo"]),
+    type=click.Choice(["small", "learned", "paper", "gru", "cnn-ae", "deepturbo"]),
     help="The architecture and size of the networks.  [default for codes: small]",
 )
 @click.option(
@@ -159,9 +159,9 @@ _TRAINERS = {
 )
 @click.option(
     "--schedule",
-    type=click.Choice(["trellis", "alternating"]),
-    help="For TurboAE, train cheaply through the trellis, or alternate between encoder and "
-    "decoder as in the paper.",
+    type=click.Choice(["trellis", "gradients", "alternating"]),
+    help="For TurboAE, how to train. Each preset has its own schedule by default, and any can "
+    "alternate between encoder and decoder as in the paper.",
 )
 @click.option(
     "--fine-tune",

@@ -30,11 +30,24 @@ class Codebook(SymbolCode):
         self.signal_digest = hashlib.sha256(rounded.tobytes()).digest()
 
 
-def _with_decoder(book: Codebook, shipped: str, decoder: str, weights: str | None) -> SymbolCode:
+def _with_decoder(
+    book: Codebook, shipped: str, decoder: str, weights: str | None, model: str
+) -> SymbolCode:
     if decoder == "ml":
         if weights:
             raise ValueError("weights are only used with decoder=neural")
+        if model != "small":
+            raise ValueError(f"model={model} is a network: add decoder=neural")
         return book
+    if model != "small":
+        if weights:
+            raise ValueError("model and weights both choose the network: give only one")
+        shipped += f"-{model}"
+        if not (MODELS / f"{shipped}.safetensors").exists():
+            raise ValueError(
+                "the paper's network is shipped for gaussian:k=8 and gam:k=6 only. Train another "
+                "with: learnphy train SPEC --preset paper -o NAME"
+            )
     require("torch", "decoder=neural")
     from .neural_codebook import NeuralCodebook, load
 
@@ -56,6 +69,11 @@ def _gam(k: int, samples: int, **keys: Any) -> SymbolCode:
 _DECODER_KEYS = (
     specs.choice("decoder", ["ml", "neural"], "maximum likelihood in C++, or the torch network"),
     specs.path("weights", "your own trained decoder network", required=False),
+    specs.choice(
+        "model",
+        ["small", "paper"],
+        "the shipped network for decoder=neural; paper is for gaussian:k=8 and gam:k=6",
+    ),
 )
 FAMILIES = [
     specs.Family(

@@ -25,6 +25,7 @@ def table_code(
     heavy_tails: bool,
     stop_early: bool = True,
     order: Array | None = None,
+    punctured: bool = False,
 ) -> SymbolCode:
     """`tables` is [streams, 2^window] if the encoder wraps around the frame.
 
@@ -35,7 +36,7 @@ def table_code(
     usual, edges = (places, []) if tables.ndim == 2 else (places.pop(len(places) // 2), places)
     order = interleaver(k) if order is None else order
     kernel = lib.make_table_turbo(
-        usual, delay, order.tolist(), iterations, stop_early, heavy_tails, edges
+        usual, delay, order.tolist(), iterations, stop_early, heavy_tails, edges, punctured
     )
     return SymbolCode.compiled(kernel)
 
@@ -43,7 +44,7 @@ def table_code(
 def saved_model(binary: bool, model: str | None = None, weights: str | None = None) -> Saved:
     if weights and model not in (None, "awgn"):
         raise ValueError("model and weights both choose the networks: give only one")
-    name = "binary" if binary else model
+    name = {"awgn": "binary", "learned": "binary-learned"}[model or "awgn"] if binary else model
     saved = Saved.read(Path(weights) if weights else MODELS / f"turboae-{name}.safetensors")
     if saved.record.get("either_output"):  # a checkpoint does not say which it was trained for
         saved.record["sizes"]["binary"] = binary
@@ -86,27 +87,37 @@ def _with_decoder(
         if saved.record["sizes"].get("binary"):
             tables = np.where(tables >= 0, 1.0, -1.0)
     heavy_tails = bool(saved.record.get("heavy_tails"))
-    return table_code(tables, k, iters or 12, heavy_tails, stop_early, order)
+    punctured = bool(saved.record["sizes"].get("punctured"))
+    return table_code(tables, k, iters or 12, heavy_tails, stop_early, order, punctured)
 
 
 _KEYS = (
     specs.integer("k", 100, 8, 8192, "message bits"),
-    specs.choice(
-        "decoder", ["bcjr", "neural"], "C++ on the encoder's tables, or the torch network"
+    specs.choice("decoder", ["bcjr", "neural"], "a BCJR decoder in C++, or the torch network"),
+    specs.integer(
+        "iters", None, 1, 64, "maximum iterations; auto is 12, or the network's own number"
     ),
-    specs.integer("iters", None, 1, 64, "most iterations; auto is 12, or the network's own"),
-    specs.flag("stop_early", True, "stop once the decisions have settled"),
-    specs.path("weights", "a model of your own", required=False),
+    specs.flag("stop_early", True, "stop iterating once the decisions no longer change"),
+    specs.path("weights", "your own trained or imported model", required=False),
 )
 _MODEL = specs.choice(
     "model",
-    ["awgn", "rate-half", "student-t", "markov-awgn"],
-    "a shipped model; rate 1/3 unless it says",
+    [
+        "awgn",
+        "rate-half",
+        "student-t",
+        "markov-awgn",
+        "learned",
+        "learned-rate-half",
+        "learned-student-t",
+        "learned-impulses",
+    ],
+    "a shipped model; only those named learned were learned from random weights",
 )
 
 FAMILY = specs.Family(
     "turboae",
-    "TurboAE, which makes its own symbols",
+    "TurboAE, a turbo autoencoder that outputs symbols directly",
     (*_KEYS, _MODEL),
     partial(_build, False),
     air_number=5,
@@ -116,9 +127,12 @@ FAMILY = specs.Family(
 BINARY_FAMILY = specs.Family(
     "turboae-binary",
     "TurboAE with outputs of +1 and -1",
-    _KEYS,
+    (
+        *_KEYS,
+        specs.choice("model", ["awgn", "learned"], "a shipped model; awgn was found by a search"),
+    ),
     partial(_build, True),
     air_number=6,
-    air_fields={"k": 14},
+    air_fields={"k": 14, "model": 4},
     builds=SymbolCode,
 )

@@ -22,6 +22,8 @@ _CONDITIONS = {
     "weights": ("demapper", "neural"),
     "gaussian_weights": ("gaussian_decoder", "neural"),
     "gam_weights": ("gam_decoder", "neural"),
+    "gaussian_model": ("gaussian_decoder", "neural"),
+    "gam_model": ("gam_decoder", "neural"),
     "turboae_model": ("turboae_weights", ""),
     "turboae_binary_model": ("turboae_binary_weights", ""),
 }

@@ -51,32 +51,21 @@ def _error_rates(study: Study) -> None:
                     )
                     rows[-1].append(decibels(threshold(curve)))
             axes.set_title(family)
-    headings = ["Code", "Maximum likelihood", "Shipped network"][: len(rows[0])]
+    headings = ["Code", "Maximum likelihood", "The `small` network"][: len(rows[0])]
     study.table("Es/N0 in dB for a BER of 1e-3:", headings, rows)
 
 
 def _papers_network(study: Study) -> None:
-    """The shipped networks are nearest-codeword decoders, so only this one tests the claim."""
-    from ..training.codebooks import train_to_file
-
-    steps, rows = 6000, []
-    effort = Effort(1000, 200_000, study.seed)
-    with tempfile.TemporaryDirectory() as folder:
-        for spec, start in (("gaussian:k=8", 6), ("gam:k=8", 19)):
-            stem = Path(folder, spec.partition(":")[0])
-            train_to_file(
-                spec, stem, "", study.progress, preset="paper", steps=steps, seed=study.seed
-            )
-            code = f"{spec},decoder=neural,weights="
-            ml, network = (
-                study.down_to(Experiment(x), "ber", _BER, effort, start)
-                for x in (spec, code + spell(f"{stem}.safetensors"))
-            )
-            network["code"] = network["label"] = f"{code}{stem.name}.safetensors"
-            snrs = threshold(network), threshold(ml)
-            rows.append([f"`{spec}`", *map(decibels, (snrs[1], snrs[0], difference(*snrs)))])
+    """The `small` networks are nearest-codeword decoders, so only this one tests the claim."""
+    effort, rows = Effort(3000, 2_000_000, study.seed), []
+    for spec, start in (("gaussian:k=8", 6), ("gam:k=6", 13)):
+        ml, network = (
+            threshold(study.down_to(Experiment(x), "ber", _BER, effort, start))
+            for x in (spec, f"{spec},decoder=neural,model=paper")
+        )
+        rows.append([f"`{spec}`", *map(decibels, (ml, network, difference(network, ml)))])
     study.table(
-        f"Es/N0 in dB for a BER of 1e-3, with the paper's network after {steps} steps:",
+        "Es/N0 in dB for a BER of 1e-3, with the paper's network:",
         ["Code", "Maximum likelihood", "The paper's network", "Loss"],
         rows,
     )
@@ -183,4 +172,4 @@ def _run(study: Study) -> None:
         _times(study)
 
 
-PAPER = Paper("Golden-angle modulation and Gaussian codebooks", _run, 2, 11)
+PAPER = Paper("Golden-angle modulation and Gaussian codebooks", _run, 3, 7)

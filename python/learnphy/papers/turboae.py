@@ -1,17 +1,13 @@
 """Turbo Autoencoder."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from .. import registry
-from ..codes.symbol_code import SymbolCode
 from ..core.counts import rate_text
 from ..links import link
 from ..results.curves import draw_bounds, draw_rate
-from ..results.schema import Result
-from ..simulation.experiment import Experiment
 from ..simulation.sampled_information import link_information
+from . import turboae_learning
 from .study import PUBLISHED, Paper, Study
+from .turboae_curves import FEW, LDPC, compare, curves_of, modulation_for, row_of
 
 #: The authors' BER at 0, 1 and 2 dB, by the code here that each is drawn beside.
 AUTHORS = {
@@ -20,66 +16,19 @@ AUTHORS = {
     "turbo-757": ("Turbo-757", (2.8e-3, 2.2e-4, 2.8e-5)),
     "turbo-lte": ("Turbo-LTE", (2.2e-3, 9.9e-5, 1.4e-5)),
 }
-_LDPC = "nr-ldpc:k=100,n={},decoder=sum-product"
-_FEW = 20
-
-
-def _mod(code: str) -> str | None:
-    return None if registry.is_kind(code, SymbolCode) else "qpsk"
-
-
-def _curves(
-    study: Study, codes: Sequence[str], snrs: Sequence[float], channel: str = "awgn"
-) -> dict[str, Result]:
-    curves = {}
-    for code in codes:
-        if "neural" in code and not study.has_torch:
-            continue
-        k, is_slow = registry.code(code).k, "neural" in code or "polar" in code
-        quick = 1500 if "neural" in code else 6000 if is_slow else 6_000_000 // k
-        full = 400_000 if is_slow else 300_000_000 // k
-        effort = study.effort((30, quick), (100, full))
-        curves[code] = study.curve(Experiment(code, _mod(code), channel), snrs, effort)
-    return curves
-
-
-def _row(code: str, curve: Result, snrs: Sequence[float]) -> list[str]:
-    def cell(point: dict[str, Any]) -> str:
-        errors = point["frame_errors"]
-        return rate_text(point["ber"], 1) + f" ({errors})" * (errors < _FEW)
-
-    return [f"`{code}`", *(cell(point) for point in curve["points"] if point["snr_db"] in snrs)]
-
-
-def _compare(
-    study: Study,
-    axes: Any,
-    title: str,
-    codes: Sequence[str],
-    snrs: Sequence[float],
-    listed: Sequence[float] = (),
-    channel: str = "awgn",
-) -> None:
-    curves = _curves(study, codes, snrs, channel)
-    for code, curve in curves.items():
-        draw_rate(axes, curve, "ber", label=code)
-    axes.set_title(title)
-    if listed:
-        rows = (_row(code, curve, listed) for code, curve in curves.items())
-        study.table(f"BER, {title}:", ["Code", *(f"{snr:g} dB" for snr in listed)], rows)
 
 
 def _awgn(study: Study) -> None:
     codes = ["turboae", "turboae:decoder=neural", "turboae-binary", "turbo-757", "turbo-lte"]
-    codes += [_LDPC.format(300), "ca-polar:k=100,n=300,list_size=32", "tbcc-lte:k=100"]
-    curves, rows = _curves(study, codes, [-1, -0.5, 0, 0.5, 1, 1.5, 2][:: study.either(2, 1)]), []
+    codes += [LDPC.format(300), "ca-polar:k=100,n=300,list_size=32", "tbcc-lte:k=100"]
+    curves, rows = curves_of(study, codes, [-1, -0.5, 0, 0.5, 1, 1.5, 2][:: study.either(2, 1)]), []
     with study.figure(
         "awgn", "Rate 1/3 and k = 100 (Figures 1 and 12). Stars are the authors'."
     ) as (left, right):
         for index, (code, curve) in enumerate(curves.items()):
             draw_rate(left, curve, "ber", label=None, color=f"C{index}")
             draw_rate(right, curve, "bler", label=code, color=f"C{index}")
-            rows.append(_row(code, curve, (0, 1, 2)))
+            rows.append(row_of(code, curve, (0, 1, 2)))
             if code in AUTHORS:
                 name, theirs = AUTHORS[code]
                 left.plot(
@@ -89,26 +38,15 @@ def _awgn(study: Study) -> None:
         draw_bounds(right, [curves["turboae"]], "bler")
     title = (
         "BER at rate 1/3 on AWGN. A count in brackets is of frame errors, where there were "
-        f"under {_FEW}:"
+        f"under {FEW}:"
     )
     study.table(title, ["Code", "0 dB", "1 dB", "2 dB"], rows)
 
 
-def _sizes(study: Study) -> None:
-    with study.figure("sizes", "Rate 1/2 (Figure 7), and block lengths (Figures 5 and 14).") as (
-        left,
-        right,
-    ):
-        _compare(
-            study,
-            left,
-            "rate 1/2",
-            ["turboae:model=rate-half", _LDPC.format(200)],
-            [1, 2, 3, 4],
-            [2, 3, 4],
-        )
+def _lengths(study: Study) -> None:
+    with study.figure("lengths", "Block lengths (Figures 5 and 14).", 1) as (axes,):
         codes = [f"{name}:k={k}" for name in ("turboae", "turbo-757") for k in (100, 300, 1000)]
-        _compare(study, right, "block lengths", codes, [-1, -0.5, 0, 0.5], [-0.5, 0, 0.5])
+        compare(study, axes, "block lengths", codes, [-1, -0.5, 0, 0.5], [-0.5, 0, 0.5])
 
 
 def _channels(study: Study) -> None:
@@ -117,7 +55,7 @@ def _channels(study: Study) -> None:
     with study.figure("channels", caption, 3, 2) as panels:
         for axes, channel in zip(panels, ("student-t", "markov-awgn"), strict=False):
             tuned = f"turboae:model={channel}"
-            _compare(
+            compare(
                 study,
                 axes,
                 channel,
@@ -132,14 +70,14 @@ def _channels(study: Study) -> None:
             "bec": [-4, -3, -2, -1],
         }
         for axes, (channel, snrs) in zip(panels[2:], others.items(), strict=False):
-            _compare(study, axes, channel, usual, snrs, channel=channel)
+            compare(study, axes, channel, usual, snrs, channel=channel)
         snrs = [-2, 0, 2, 4, 6]
         for channel in ("awgn", "student-t"):
             for code, line in (
                 ("turboae" + ":model=student-t" * (channel != "awgn"), "o-"),
                 ("turbo-757", "x--"),
             ):
-                sent, noisy = link(code, _mod(code)), registry.channel(channel)
+                sent, noisy = link(code, modulation_for(code)), registry.channel(channel)
                 bits = [
                     link_information(sent, noisy, snr, study.either(10_000, 100_000))
                     for snr in snrs
@@ -161,6 +99,7 @@ def _weights(study: Study) -> None:
 
     rows = [
         ["`small`, as shipped", *row("small")],
+        ["`learned`, as shipped", *row("learned")],
         ["`paper`", *row("paper")],
         ["The paper's CNNs", "152,400", "2,450,000"],
         ["`gru`", *row("gru")],
@@ -170,8 +109,15 @@ def _weights(study: Study) -> None:
 
 
 def _run(study: Study) -> None:
-    for part in (_awgn, _sizes, _channels) + (_weights,) * study.has_torch:
-        part(study)
+    _awgn(study)
+    _lengths(study)
+    _channels(study)
+    turboae_learning.learning_curves(study)
+    turboae_learning.learned_outputs(study)
+    turboae_learning.error_rates(study)
+    turboae_learning.adaptation(study)
+    if study.has_torch:
+        _weights(study)
 
 
-PAPER = Paper("Turbo Autoencoder", _run, 13)
+PAPER = Paper("Turbo Autoencoder", _run, 30)

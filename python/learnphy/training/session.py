@@ -42,7 +42,7 @@ def recipe_of(checkpoint: Path) -> str | None:
 class Session:
     """Numbers the steps of a run. Each has its own seed, so a resumed run equals an unbroken one.
 
-    All that training changes must be in `state`, or in an optimiser from adam().
+    All that training changes must be in `state`, or in an optimiser from adam() or resumed().
     """
 
     def __init__(
@@ -85,7 +85,10 @@ class Session:
         return time.process_time() - self._cpu_origin
 
     def adam(self, parameters: Iterable[Tensor], rate: float) -> torch.optim.Optimizer:
-        optimiser = torch.optim.Adam(parameters, rate)
+        return self.resumed(torch.optim.Adam(parameters, rate))
+
+    def resumed(self, optimiser: torch.optim.Optimizer) -> torch.optim.Optimizer:
+        """Gives an optimiser its state from the checkpoint, and saves that state from now on."""
         prefix, saved = f"adam.{len(self._optimisers)}.", optimiser.state_dict()
         for name, value in self._tensors.items():
             if name.startswith(prefix):

@@ -34,13 +34,16 @@ def branch_likelihoods(tables: Tensor, values: Tensor, gains: Tensor, heavy_tail
     return (scores - scores.detach().amax(1, keepdim=True)).clamp(min=_MIN_LOG_METRIC).exp()
 
 
-def extrinsic(likelihoods: Tensor, prior: Tensor) -> Tensor:
-    """Extrinsic LLRs [frames, k] of the bit that enters at each step."""
+def _bit_weights(prior: Tensor) -> Tensor:
+    one = prior.T.clamp(-_MAX_PRIOR, _MAX_PRIOR)
+    return torch.stack([(-one).sigmoid(), one.sigmoid()], 1)[:, None]
+
+
+def _branch_products(likelihoods: Tensor, prior: Tensor) -> Tensor:
+    """alpha times likelihood times beta, as [k, state, entering bit, frames]."""
     k, branches, frames = likelihoods.shape
     states = branches // 2
-    one = prior.T.clamp(-_MAX_PRIOR, _MAX_PRIOR)
-    bit_weights = torch.stack([(-one).sigmoid(), one.sigmoid()], 1)[:, None]
-    weights = (likelihoods.view(k, states, 2, frames) * bit_weights).view(k, branches, frames)
+    weights = (likelihoods.view(k, states, 2, frames) * _bit_weights(prior)).view_as(likelihoods)
 
     mirror = mirrored(branches)
     steps = torch.cat([weights, weights.flip(0)[:, mirror]], 2).view(k, states, 2, -1).unbind()
@@ -53,5 +56,21 @@ def extrinsic(likelihoods: Tensor, prior: Tensor) -> Tensor:
     beta = beta.flip(0)[:, [branch // 2 for branch in mirror[:states]]]
 
     paths = (alpha[:, :, None] * likelihoods.view(k, states, 2, frames)).view(k, 2, states, frames)
-    sums = (paths.sum(1) * beta).view(k, -1, 2, frames).sum(1) + 1e-30
+    return (paths * beta[:, None]).view(k, states, 2, frames)
+
+
+def _llrs(products: Tensor) -> Tensor:
+    sums = products.sum(1) + 1e-30
     return (sums[:, 1].log() - sums[:, 0].log()).T
+
+
+def extrinsic(likelihoods: Tensor, prior: Tensor) -> Tensor:
+    """Extrinsic LLRs [frames, k] of the bit that enters at each step."""
+    return _llrs(_branch_products(likelihoods, prior))
+
+
+def soft_outputs(likelihoods: Tensor, prior: Tensor) -> tuple[Tensor, Tensor]:
+    """The extrinsic LLRs, and each branch's a-posteriori probability [frames, k, branches]."""
+    products = _branch_products(likelihoods, prior)
+    branches = (products * _bit_weights(prior)).flatten(1, 2) + 1e-35
+    return _llrs(products), (branches / branches.sum(1, keepdim=True)).permute(2, 0, 1)

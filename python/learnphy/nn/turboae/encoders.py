@@ -28,6 +28,9 @@ class LearnedEncoder(nn.Module):
     alone encodes as it does among others.
     """
 
+    mean: Tensor
+    deviation: Tensor
+
     def __init__(self, sizes: Sizes) -> None:
         super().__init__()
         self.sizes = sizes
@@ -47,13 +50,16 @@ class LearnedEncoder(nn.Module):
         x = torch.cat([net(x) for net, x in zip(self.streams, inputs, strict=True)], -1)
         return elu(x) if self.sizes.last_elu else x
 
+    def _moments(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        """The mean and the standard deviation of what is sent."""
+        if self.sizes.punctured:  # the middle stream is sent twice as often as the others
+            x = torch.cat([x, x[..., 1:2]], -1)
+        return x.mean(), x.std(correction=0)
+
     def forward(self, bits: Tensor, order: Tensor) -> Tensor:
         x = self._unconstrained(bits, order)
-        x = (
-            (x - x.mean()) / x.std(correction=0)
-            if self.training
-            else (x - self.mean) / self.deviation
-        )
+        mean, deviation = self._moments(x) if self.training else (self.mean, self.deviation)
+        x = (x - mean) / deviation
         return straight_through_sign(x) if self.sizes.binary else x
 
     def _every_window(self) -> tuple[Tensor, Tensor]:
@@ -79,8 +85,7 @@ class LearnedEncoder(nn.Module):
             shape = 50_000 // len(order), len(order)
             bits = torch.randint(2, shape, generator=torch.Generator().manual_seed(0))
             x = self._unconstrained(bits.to(order.device), order)
-        self.mean.copy_(x.mean())
-        self.deviation.copy_(x.std(correction=0))
+        self.mean, self.deviation = self._moments(x)
         self.eval()
 
     def normalise_by(self, mean: float | None, deviation: float | None) -> float:
@@ -117,6 +122,12 @@ class LearnedEncoder(nn.Module):
     def tables(self) -> Tensor:
         """[streams, 2^window]."""
         return self(*self._every_window())[:, self.sizes.window // 2].T.contiguous()
+
+    def trainable_tables(self) -> Tensor:
+        """The tables before any sign is taken, with their exact power normalisation."""
+        x = self._unconstrained(*self._every_window())[:, self.sizes.window // 2]
+        mean, deviation = self._moments(x)
+        return (x.T - mean) / deviation
 
     @torch.no_grad()
     def imitate(self, tables: Tensor) -> None:

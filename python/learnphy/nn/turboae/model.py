@@ -14,6 +14,7 @@ from ..state import arrays_of, load_into
 from .decoders import IterativeDecoder
 from .encoders import LearnedEncoder, TurboEncoder
 from .files import REMEDY, Saved, interleaver
+from .shared_cnn import SharedCnn
 from .sizes import Sizes
 from .trellis_cnn import TrellisCnn
 
@@ -28,7 +29,9 @@ class TurboAE(nn.Module):
         super().__init__()
         self.sizes = sizes
         self.encoder: Any = TurboEncoder() if sizes.encoder == "turbo" else LearnedEncoder(sizes)
-        decoder = TrellisCnn if sizes.decoder == "trellis" else IterativeDecoder
+        decoder = {"trellis": TrellisCnn, "shared-cnn": SharedCnn}.get(
+            sizes.decoder, IterativeDecoder
+        )
         self.decoder: Any = None if sizes.decoder == "none" else decoder(sizes)
         self._has_own_order = order is not None
         if order is None:
@@ -43,6 +46,8 @@ class TurboAE(nn.Module):
         if self.encoder.training:
             self.encoder.freeze(self.order)
         tensors, sizes = arrays_of(self, "networks."), asdict(self.sizes)
+        if not self.sizes.punctured:
+            del sizes["punctured"]
         if not self.sizes.last_elu:
             del sizes["last_elu"]  # so that release 1 reads the file too
         elif (padded := self.encoder.padded_tables(self.order)) is not None:

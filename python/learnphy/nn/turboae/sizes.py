@@ -7,7 +7,7 @@ from ...core.errors import whole_number
 
 #: The longest window that the C++ BCJR decodes, on 256 states.
 MAX_WINDOW = 9
-_DECODERS = ("cnn", "gru", "trellis", "none")
+_DECODERS = ("cnn", "gru", "shared-cnn", "trellis", "none")
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,20 @@ class Sizes:
     encoder: str = "cnn"  # cnn, gru, or turbo for a fixed turbo code
     encoder_kernels: tuple[int, ...] = (5, 5)
     encoder_width: int = 100
-    decoder: str = "cnn"  # cnn, gru, trellis, or none for an imported encoder
+    decoder: str = "cnn"  # cnn, gru, shared-cnn, trellis, or none for an imported encoder
     decoder_layers: int = 5
     decoder_width: int = 100
     features: int = 5
     iterations: int = 6
     #: An ELU after the encoder's last layer. A file that does not say has none.
     last_elu: bool = field(default=False, repr=False)
+    #: The first and the last of three streams take turns, which makes the rate 1/2.
+    punctured: bool = field(default=False, repr=False)
+
+    @property
+    def outputs(self) -> int:
+        """The real values that are sent for each message bit."""
+        return self.streams - self.punctured
 
     @property
     def window(self) -> int:
@@ -44,6 +51,11 @@ class Sizes:
     def has_tables(self) -> bool:
         """Whether one small table serves every place in the frame."""
         return self.has_trellis and self.circular and self.window <= 7
+
+    @property
+    def can_stop_early(self) -> bool:
+        """Whether the decoder has the same weights in every iteration, and so takes any number."""
+        return self.decoder in ("shared-cnn", "trellis")
 
     @classmethod
     def checked(cls, fields: dict[str, Any]) -> "Sizes":
@@ -62,8 +74,12 @@ class Sizes:
         for width in (sizes.encoder_width, sizes.decoder_width):
             whole_number("a width", width, 1, 256)
         known = sizes.encoder in ("cnn", "gru", "turbo") and sizes.decoder in _DECODERS
-        if not known or (sizes.decoder == "trellis" and not sizes.has_tables):
+        if not known or (sizes.can_stop_early and not sizes.has_tables):
             raise ValueError("the encoder and the decoder do not go together")
+        if sizes.decoder == "shared-cnn" and sizes.streams != 3:
+            raise ValueError("its decoder needs three streams")
+        if type(sizes.punctured) is not bool or (sizes.punctured and sizes.decoder != "shared-cnn"):
+            raise ValueError("its decoder does not take punctured streams")
         return sizes
 
 
@@ -71,6 +87,10 @@ PRESETS = {
     "small": Sizes(
         circular=True, encoder_kernels=(5, 1), encoder_width=64,
         decoder="trellis", decoder_layers=6, decoder_width=48, iterations=12,
+    ),
+    "learned": Sizes(
+        circular=True, encoder_kernels=(5, 1, 1), encoder_width=64,
+        decoder="shared-cnn", decoder_layers=6, decoder_width=64, features=1, iterations=12,
     ),
     "paper": Sizes(last_elu=True),
     "gru": Sizes(encoder="gru", decoder="gru", decoder_layers=2, last_elu=True),

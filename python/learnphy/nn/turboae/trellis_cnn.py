@@ -12,6 +12,7 @@ from torch import Tensor, nn
 from ..networks import dense_layers
 from .bcjr import mirrored
 from .sizes import Sizes
+from .stopping import iterate
 
 #: Stronger signals are scaled down to this, the top of the training range.
 _LARGEST_GAIN = 3.0
@@ -20,8 +21,6 @@ _LARGEST_GAIN = 3.0
 _MAX_VALUE, _MIN_LOG_METRIC, _MAX_PRIOR = 50, -16, 14
 #: The first log weight of a transition that the trellis lacks. It is finite, so it can be trained.
 _NO_TRANSITION = -24.0
-#: The stopping rule: every LLR has kept its sign since the last iteration, and is larger than this.
-_STOP_LLR = 4
 
 
 class BranchMetricNetwork(nn.Module):
@@ -118,27 +117,18 @@ class TrellisCnn(nn.Module):
             second.branch_metrics(values[..., -1:], gains[..., -1:]),
         ]
         state_metrics = [values.new_ones(2, first.states, k, frames)] * 2
-        deinterleave, active = order.argsort(), torch.arange(frames, device=values.device)
-        from_second = before = values.new_zeros(k, frames)
-        llrs, used, converged = (
-            before.clone(),
-            torch.zeros_like(active),
-            torch.zeros_like(active).bool(),
-        )
-        for iteration in range(most):
-            from_first, state_metrics[0] = first(gamma[0], from_second, state_metrics[0], iteration)
-            from_second, state_metrics[1] = second(
-                gamma[1], from_first[order], state_metrics[1], iteration
-            )
+        deinterleave = order.argsort()
+
+        def iteration(index: int, state: list[Tensor]) -> tuple[Tensor, list[Tensor]]:
+            from_first, first_metrics = first(state[1], state[0], state[3], index)
+            from_second, second_metrics = second(state[2], from_first[order], state[4], index)
             from_second = from_second[deinterleave]
-            now = from_first + from_second
-            done = (now * before.sign() > _STOP_LLR).all(0)
-            llrs[:, active], used[active], converged[active], before = now, iteration + 1, done, now
-            if stop_early and done.any():
-                active, from_second, before = (x[..., ~done] for x in (active, from_second, before))
-                gamma, state_metrics = (
-                    [x[..., ~done].contiguous() for x in pair] for pair in (gamma, state_metrics)
-                )
-                if not len(active):
-                    break
-        return llrs.T, used, converged
+            return from_first + from_second, [
+                from_second,
+                *state[1:3],
+                first_metrics,
+                second_metrics,
+            ]
+
+        state = [values.new_zeros(k, frames), *gamma, *state_metrics]
+        return iterate(iteration, state, most, stop_early)

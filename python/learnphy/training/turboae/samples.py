@@ -1,6 +1,6 @@
 """Training frames through any channel of the registry."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
@@ -10,6 +10,7 @@ from ...channels.flat import Channel
 from ...codes.symbol_code import paired, unpaired
 from ...core.arrays import noise_var_of
 from ...native import derive_seed, lib
+from ...nn.turboae.puncturing import depuncture, puncture
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Samples:
     channel: Channel
     k: int
     device: torch.device
+    punctured: bool = False
 
     def bits(self, frames: int, seed: int) -> Tensor:
         return (
@@ -32,6 +34,10 @@ class Samples:
 
         Whatever the channel did counts as added noise, so gradients pass straight through to x.
         """
+        if self.punctured:
+            whole = replace(self, punctured=False)
+            values, gains = whole.through_channel(puncture(x), lowest_db, highest_db, seed)
+            return depuncture(values), depuncture(gains)
         sent = paired(x.detach().flatten(1).cpu().numpy())
         snrs = np.random.default_rng(seed).uniform(lowest_db, highest_db, min(8, len(sent)))
         parts = []

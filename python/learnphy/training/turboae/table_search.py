@@ -5,33 +5,12 @@ import math
 
 import numpy as np
 import torch
-from torch import Tensor
 
 from ...channels.flat import Channel
 from ...codes.turboae import table_code
 from ...core.arrays import Array, label_bits, noise_var_of
 from ...native import lib
-from ...nn.turboae.bcjr import windows
-
-
-def error_floor(tables: Tensor, snr_db: float) -> Tensor:
-    """The BER in Gaussian noise if only single bits went wrong.
-
-    Sampling never sees errors so rare.
-    """
-    window = tables.shape[1].bit_length() - 1
-    around = torch.from_numpy(label_bits(2 * window - 1)).to(tables.device)
-    flipped = around.clone()
-    flipped[:, window - 1] ^= 1
-    before, after = (tables[:, windows(x, window)[:, window - 1 :]] for x in (around, flipped))
-    distances = (before - after).square().sum(-1)
-    # Craig's form of Q turns the mean over the two components' neighbours into a product.
-    angles = (torch.arange(8, device=tables.device) + 0.5) * math.pi / 16
-    decay = 1 / (8 * noise_var_of(snr_db) * angles.sin().square())
-    means = [
-        (-decay[:, None] * part).exp().mean(1) for part in (distances[:-1].sum(0), distances[-1])
-    ]
-    return (means[0] * means[1]).mean() / 2
+from .table_loss import error_floor
 
 
 class TableCost:

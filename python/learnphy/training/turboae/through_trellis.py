@@ -8,11 +8,12 @@ from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy
 
 from ... import registry
-from ...nn.turboae.bcjr import branch_likelihoods, extrinsic, windows
+from ...nn.turboae.bcjr import windows
 from ...nn.turboae.model import TurboAE
 from ..session import Session
 from .samples import Samples
-from .table_search import TableCost, best_parity_tables, error_floor
+from .table_loss import error_floor, turbo_loss
+from .table_search import TableCost, best_parity_tables
 
 #: The range of training SNRs, from the design SNR. It lies lower, where a batch has errors.
 _WATERFALL_DB = (-1.75, -0.5)
@@ -71,24 +72,12 @@ class TrellisTraining(nn.Module):
         return (self.tables - self.tables.mean()) / self.tables.std(correction=0)
 
     def _train_tables(self, samples: Samples, session: Session) -> None:
-        order, window = self.model.order, self.model.sizes.window
-        deinterleave, optimiser = order.argsort(), session.adam([self.tables], 0.01)
+        order, optimiser = self.model.order, session.adam([self.tables], 0.01)
         for index, seed in session.steps("Training the tables", self.steps):
-            tables, bits = self._power_normalised(), samples.bits(max(6400 // samples.k, 2), seed)
-            indices = [windows(bits, window)] * (len(tables) - 1) + [
-                windows(bits[:, order], window)
-            ]
-            x = torch.stack([table[i] for table, i in zip(tables, indices, strict=True)], -1)
-            values, gains = samples.through_channel(x, *self._waterfall_db, seed)
-            first, second = (
-                branch_likelihoods(tables[own], values[..., own], gains[..., own], self.heavy_tails)
-                for own in (slice(-1), slice(-1, None))
+            tables = self._power_normalised()
+            loss = turbo_loss(
+                tables, order, samples, 6400, self._waterfall_db, 5, self.heavy_tails, seed
             )
-            from_second = torch.zeros_like(x[..., 0])
-            for _ in range(5):
-                from_first = extrinsic(first, from_second)
-                from_second = extrinsic(second, from_first[:, order])[:, deinterleave]
-            loss = binary_cross_entropy_with_logits(from_first + from_second, bits.float())
             loss = loss + _FLOOR_WEIGHT * error_floor(tables, self.snr_db + 1).log()
             session.descend(optimiser, loss, 0.01 * (1 - index / self.steps))
 
