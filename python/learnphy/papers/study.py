@@ -96,7 +96,7 @@ class Study:
 class Paper(NamedTuple):
     title: str
     run: Callable[[Study], None]
-    #: What the full run took on one core of the machine that docs/results/performance.md describes.
+    #: What the full run took on the core that benchmarks.simulation.slowness() compares with.
     core_minutes: float
     #: Training, which more cores do not shorten.
     serial_minutes: float = 0
