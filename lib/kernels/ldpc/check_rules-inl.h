@@ -73,6 +73,8 @@ struct min_sum_rule {
         vector min1, to_min1, to_others;
         vector to_check[std::max(Degree, 1u)], before[keeps_soft_bits ? Degree : 1];
 
+        //! GCC would compile an implicit constructor for another SIMD target, which fails on ARM.
+        HWY_INLINE check_state() {}
         //! For a degree that is not constant. An assignment would copy the arrays too.
         HWY_INLINE void take(const check_state& other)
         {
@@ -263,6 +265,7 @@ struct sum_product_rule {
     struct check_state {
         vector sign_product;
 
+        HWY_INLINE check_state() {}
         HWY_INLINE void take(const check_state& other) { sign_product = other.sign_product; }
     };
 

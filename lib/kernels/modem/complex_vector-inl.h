@@ -16,6 +16,9 @@ namespace gr::learnphy::HWY_NAMESPACE {
 struct complexes {
     static constexpr std::size_t size = 8, vectors = 2 * size / lanes;
     floats part[vectors];
+
+    //! GCC would compile an implicit constructor for another SIMD target, which fails on ARM.
+    HWY_INLINE complexes() {}
 };
 
 #define LEARNPHY_EACH_PART(expression)                                                             \
@@ -141,6 +144,9 @@ HWY_INLINE complexes conjugated(const complexes& a) { return a * repeated(1, -1)
 //! A factor of complex products, in the form that makes each take three operations.
 struct multiplier {
     complexes real, signed_imag;
+
+    HWY_INLINE multiplier() {}
+    HWY_INLINE multiplier(const complexes& re, const complexes& im) : real(re), signed_imag(im) {}
 };
 
 HWY_INLINE multiplier multiplier_of(complex factor)

@@ -30,6 +30,8 @@ constexpr std::size_t unwrapped = 2;
 
 struct partial_correlations {
     complexes ring[steps + unwrapped - 1][patterns];
+
+    HWY_INLINE partial_correlations() {}
 };
 
 constexpr bool differ(std::size_t a, std::size_t b)
