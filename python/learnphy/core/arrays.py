@@ -81,3 +81,9 @@ def noise_var_of(snr_db: float) -> float:
     if not -200 <= snr_db <= 200:
         raise ValueError(f"snr = {snr_db} is out of range: it must be from -200 to 200 dB")
     return float(10 ** (-snr_db / 10))
+
+
+def parity_table(bits: int) -> Array:
+    """float32 [word, mask]: the XOR of the bits of a word that a mask selects, as 0 or 1."""
+    words = label_bits(bits)
+    return (words @ words.T % 2).astype(np.float32)

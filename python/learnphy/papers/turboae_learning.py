@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..codes.turboae import saved_model
-from ..core.arrays import label_bits
+from ..core.arrays import parity_table
 from ..core.counts import rate_text
 from ..results.curves import draw_rate
 from ..results.plots import log_scale
@@ -45,8 +45,7 @@ def learning_curves(study: Study) -> None:
 
 def learned_outputs(study: Study) -> None:
     caption = "What the encoders learned: each stream's outputs, and their Walsh spectrum."
-    windows = label_bits(5).astype(int)
-    walsh = (1 - 2 * (windows @ windows.T % 2)) / len(windows)
+    walsh = (1 - 2 * parity_table(5)) / 2**5
     with study.figure("outputs", caption, len(_MODELS), 2) as panels:
         for column, (code, name) in enumerate(_MODELS.items()):
             values, spectrum = panels[column], panels[column + len(_MODELS)]

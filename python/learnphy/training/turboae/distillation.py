@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits as cross_entropy
 
-from ...nn.networks import bit_table
+from ...core.arrays import parity_table
 from ...nn.turboae.bcjr import branch_likelihoods, soft_outputs
 from ...nn.turboae.model import TurboAE
 from ...nn.turboae.shared_cnn import LLR_UNIT
@@ -49,8 +49,7 @@ class Distillation:
     ) -> None:
         self._model, self._heads, self._samples, self._session = model, heads, samples, session
         self._tables = model.encoder.tables()
-        windows = bit_table(model.sizes.window).to(self._tables)
-        self._parities = windows @ windows.T % 2
+        self._parities = torch.from_numpy(parity_table(model.sizes.window)).to(self._tables)
         self._optimisers = [
             session.resumed(Soap([*stage.parameters(), *head.parameters()], 0))
             for stage, head in zip(model.decoder.stages, heads, strict=True)

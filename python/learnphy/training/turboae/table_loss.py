@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits, pad
 
-from ...core.arrays import label_bits, noise_var_of
+from ...core.arrays import label_bits, noise_var_of, parity_table
 from ...nn.turboae.bcjr import branch_likelihoods, extrinsic, windows
 from ...nn.turboae.puncturing import depuncture, puncture
 from .samples import Samples
@@ -54,8 +54,9 @@ def roughness(tables: Tensor) -> Tensor:
 
     A network takes exponentially longer to learn to decode terms of more bits.
     """
-    bits = torch.from_numpy(label_bits(tables.shape[1].bit_length() - 1)).to(tables)
-    spectrum = tables @ (1 - 2 * (bits @ bits.T % 2)) / len(bits)
+    window = tables.shape[1].bit_length() - 1
+    bits, parities = (torch.from_numpy(x(window)).to(tables) for x in (label_bits, parity_table))
+    spectrum = tables @ (1 - 2 * parities) / len(bits)
     return (spectrum.square() * 2 ** bits.sum(1)).sum()
 
 

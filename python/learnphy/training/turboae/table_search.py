@@ -8,7 +8,7 @@ import torch
 
 from ...channels.flat import Channel
 from ...codes.turboae import table_code
-from ...core.arrays import Array, label_bits, noise_var_of
+from ...core.arrays import Array, noise_var_of, parity_table
 from ...native import lib
 from .table_loss import error_floor
 
@@ -34,8 +34,7 @@ def best_parity_tables(
     streams: int, window: int, cost: TableCost, effort: float, seed: int
 ) -> Array:
     """Successive elimination: each round simulates fewer candidates on more frames."""
-    bits = label_bits(window)
-    parities = (1.0 - 2 * (bits @ bits.T % 2)).astype(np.float32)
+    parities = 1 - 2 * parity_table(window)
     taps = range(1, 2**window, 2)  # a shifted pattern is the same code
     candidates = [
         [*plain, last] for plain in itertools.combinations(taps, streams - 1) for last in taps
